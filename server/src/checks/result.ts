@@ -1,0 +1,46 @@
+import type { Witness } from "../execution/execution";
+import type { Claim } from "../program/program";
+import type { Diagnostic } from "../source/diagnostic";
+import type { Edit } from "../source/edit";
+
+/** A number, or a string where it is a pointer or beyond 2^53. */
+export type Outcome = Record<string, number | string>;
+
+export interface Fix {
+  title: string;
+  edits: Edit[];
+}
+
+export interface Finding extends Diagnostic {
+  /** The models under which it was found. */
+  models?: string[];
+  witness?: Witness;
+  /** One sentence that says what goes wrong in the witness. */
+  summary?: string;
+  fixes?: Fix[];
+}
+
+export type Verdict =
+  /** `witness` shows an `allowed` outcome. `reason` says more, such as "by the theorem". */
+  | { kind: "holds"; witness?: Witness; reason?: string }
+  | { kind: "fails"; finding: Finding }
+  /** `finding` names the bound and its place. */
+  | { kind: "incomplete"; finding: Finding };
+
+/** One program, searched under one model. */
+export interface Run {
+  model: string;
+  complete: boolean;
+  /** Finished, consistent graphs before any crash. */
+  executions: number;
+  outcomes: Outcome[];
+  crashOutcomes?: Outcome[];
+  claims: { claim: Claim; verdict: Verdict }[];
+  /** Only where robustness is claimed or implied; null if undecided. */
+  robust?: boolean | null;
+  /** Of a litmus test: how many executions satisfy its proposition, how many do not, and one. */
+  answer?: { positive: number; negative: number; witness?: Witness };
+  /** What a reader should know in order to trust the verdict. */
+  notes: string[];
+  findings: Finding[];
+}

@@ -1,0 +1,136 @@
+import type { Diagnostic } from "../source/diagnostic";
+import type { ReadFile, SourceFile, Span } from "../source/source-file";
+import type { Instruction } from "./instruction";
+import type { ScalarShape, Shape } from "./shape";
+
+export const CACHE_LINE_BYTES = 64;
+
+/** Globals lie in `[GLOBALS_START, GLOBALS_END)`, which a 32-bit register can address. */
+export const GLOBALS_START = 0x4000_0000;
+export const GLOBALS_END = 0x8000_0000;
+
+const FUNCTIONS_START = 0x3000_0000;
+const FUNCTION_STRIDE = 16;
+
+/** An index into `Program.functions`. */
+export type FunctionId = number;
+
+export function functionAddress(id: FunctionId): number {
+  return FUNCTIONS_START + FUNCTION_STRIDE * id;
+}
+
+export function functionAt(program: Program, address: number): Func | undefined {
+  return program.functions[(address - FUNCTIONS_START) / FUNCTION_STRIDE];
+}
+
+export type Architecture = "x86" | "aarch64" | "riscv";
+export type MemoryType = "wb" | "wt" | "wc" | "uc";
+
+export interface Func {
+  name: string;
+  /** Its name in its definition. Code whose span is in a library file is ours, not the user's. */
+  span: Span;
+  parameterCount: number;
+  registerCount: number;
+  /** Of the registers that stand for a named local. */
+  registerNames?: ReadonlyMap<number, string>;
+  code: Instruction[];
+}
+
+export interface Global {
+  name: string;
+  span: Span;
+  address: number;
+  /** Where it counts as lying for cache lines, if not at `address`. */
+  lineAddress?: number;
+  /** `shape.bytes` is its size. */
+  shape: Shape;
+  /** Little-endian. The bytes past its end are zero. */
+  initial: Uint8Array;
+  /** A string literal or `const` object: reading it is no event, and writing it is a fault. */
+  readOnly?: boolean;
+  /** Reached only through `threadLocal`. */
+  threadLocal?: boolean;
+  transient?: boolean;
+  memoryType?: MemoryType;
+  /** The store of a `mark`, which is no part of the user's code. */
+  ghost?: boolean;
+  node?: number;
+}
+
+export interface Thread {
+  name: string;
+  span: Span;
+  /** Called with zeros for its parameters. */
+  entry: FunctionId;
+  node?: number;
+}
+
+/** A variable that a condition or `observe` names. */
+export interface Observable {
+  /** As written, without spaces: `slot.words[0]`, `reader.r`, `0:rax`. */
+  key: string;
+  span: Span;
+  isGlobal: boolean;
+  shape: ScalarShape;
+  /** Returns its value, by `load` from the final memory or by `import`. */
+  read: FunctionId;
+}
+
+/** `span` is the condition, or the keywords of a claim that has none. */
+export type Claim =
+  | {
+      kind: "allowed" | "forbidden" | "always" | "after crash";
+      span: Span;
+      /** Like `Observable.read`; returns non-zero where the condition is true. */
+      condition: FunctionId;
+    }
+  | { kind: "robust" | "persists in order"; span: Span };
+
+export type ClaimKind = Claim["kind"];
+
+/** A litmus test's condition: a question, not a claim. */
+export interface Question {
+  testName: string;
+  quantifier: "exists" | "~exists" | "forall";
+  span: Span;
+  /** The proposition as herd7 prints it. */
+  text: string;
+  condition: FunctionId;
+  /** Executions for which this returns 0 are left out. */
+  filter?: FunctionId;
+}
+
+/** The one form that every input lowers to. */
+export interface Program {
+  source: SourceFile;
+  language: "fence" | "c" | "assembly" | "litmus";
+  /** Of assembly, and of a litmus test that is not in C. */
+  architecture?: Architecture;
+  globals: Global[];
+  functions: Func[];
+  /** Runs before the threads; its writes are visible and persisted when they start. */
+  init?: FunctionId;
+  /** The annotated threads, or `main` alone. Empty in a file that has nothing to run. */
+  threads: Thread[];
+  recovery?: FunctionId;
+  observables: Observable[];
+  claims: Claim[];
+  question?: Question;
+  /** From `model`: names or paths. Empty where the file leaves it to the default. */
+  models: { name: string; span: Span }[];
+  unroll?: number;
+  crashes?: number;
+}
+
+export interface LoadOptions {
+  readFile?: ReadFile;
+  defines?: Readonly<Record<string, string>>;
+  includeDirs?: readonly string[];
+}
+
+/** What a front end gives. There is no program where an error was reported. */
+export interface Loaded {
+  program?: Program;
+  diagnostics: Diagnostic[];
+}

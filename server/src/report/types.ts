@@ -1,0 +1,113 @@
+// The plain values that the service returns. They cross workers and the protocol as they are, and
+// `--format json` prints them, less the drawings. Add to them; never change one.
+import type { Code, Severity } from "../source/diagnostic";
+import type { Position, Range } from "../source/source-file";
+import type { Drawing } from "./drawing/types";
+
+export type { Drawing, Position, Range };
+
+/** A number, or a string where it is a pointer or beyond 2^53. */
+export type State = Record<string, number | string>;
+
+export interface TextEdit {
+  range: Range;
+  newText: string;
+}
+
+export interface FixReport {
+  title: string;
+  edits: TextEdit[];
+}
+
+export interface RelatedReport {
+  path: string;
+  range: Range;
+  message: string;
+}
+
+export interface DiagnosticReport {
+  code: Code;
+  severity: Severity;
+  message: string;
+  /** Always in the checked file. */
+  range: Range;
+  label?: string;
+  related: RelatedReport[];
+  notes: string[];
+  models?: string[];
+  /** Each has been applied and checked again. */
+  fixes: FixReport[];
+  drawing?: Drawing;
+}
+
+export interface ClaimReport {
+  /** From 1. */
+  line: number;
+  range: Range;
+  kind: string;
+  /** Null where a cut search leaves it undecided. */
+  holds: boolean | null;
+  reason?: string;
+  /** The counterexample, or the example of an `allowed` outcome. */
+  drawing?: Drawing;
+}
+
+export interface LitmusReport {
+  name: string;
+  quantifier: "exists" | "~exists" | "forall";
+  proposition: string;
+  range: Range;
+  /** The executions that satisfy the proposition, and the rest. */
+  positive: number;
+  negative: number;
+  /** Which keys of the outcomes are memory locations, not registers. */
+  locations: string[];
+  drawing?: Drawing;
+}
+
+export interface RunReport {
+  model: string;
+  complete: boolean;
+  executions: number;
+  outcomes: State[];
+  crashOutcomes?: State[];
+  claims: ClaimReport[];
+  robust?: boolean | null;
+  observation?: "never" | "sometimes" | "always" | null;
+  litmus?: LitmusReport;
+  notes: string[];
+}
+
+export interface FileReport {
+  path: string;
+  runs: RunReport[];
+  diagnostics: DiagnosticReport[];
+  /** The other files that were read: headers and `.cat` models. */
+  dependencies: string[];
+}
+
+export type FixResult =
+  | { kind: "clean" }
+  | { kind: "repaired"; text: string; fix: FixReport }
+  /** No repair exists, or none could be verified. `report` has what is wrong. */
+  | { kind: "unrepaired"; reason: string; report: FileReport };
+
+export interface Hover {
+  range: Range;
+  /** With the user's text escaped. */
+  markdown: string;
+}
+
+export interface InlayHint {
+  position: Position;
+  label: string;
+  tooltip?: string;
+}
+
+export interface Progress {
+  model: string;
+  executions: number;
+  seconds: number;
+  /** An estimate of the share of the search that is done, from 0 to 1. */
+  fraction: number;
+}

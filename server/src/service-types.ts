@@ -1,0 +1,54 @@
+import type { FileReport, FixResult, Hover, InlayHint, Position, Progress } from "./report/types";
+import type { ReadFile } from "./source/source-file";
+
+export interface Document {
+  /** Its extension picks the language, and its folder is where relative paths start. */
+  path: string;
+  text: string;
+}
+
+/** The options that are plain data, and so can be sent to a worker. */
+export interface Settings {
+  /** Names or `.cat` paths. They override the file's own. */
+  models?: string[];
+  unroll?: number;
+  timeoutSeconds?: number;
+  defines?: Record<string, string>;
+  includeDirs?: string[];
+  /** Look for repairs. Default: true. */
+  repair?: boolean;
+  /** Give the advice that needs no claim. Default: true. */
+  advice?: boolean;
+  /** Look for redundant flushes and fences. Default: false. */
+  hints?: boolean;
+  /** Attach drawings to the report. Default: false. */
+  drawings?: boolean;
+}
+
+export interface CheckOptions extends Settings {
+  /** Polled every few milliseconds. Once it returns true, the search ends as `incomplete`. */
+  isCancelled?: () => boolean;
+  onProgress?: (progress: Progress) => void;
+  /** Gets what is known before the end: early findings, then the verdict ahead of its repair. */
+  onPartial?: (report: FileReport) => void;
+}
+
+export interface ServiceHost {
+  /** For the user's headers and `.cat` files. */
+  readFile?: ReadFile;
+}
+
+/** Documents in, plain values out. Every call runs to its end on the calling thread. */
+export interface Service {
+  /** Whether the file asks to be checked: a snippet, a litmus test, or code with an annotation. */
+  isAnnotated(document: Document): boolean;
+  /** Reads the file without searching it. The report has no runs. */
+  parse(document: Document, settings?: Settings): FileReport;
+  check(document: Document, options?: CheckOptions): FileReport;
+  /** With `tighten`, removes what is redundant from a file that checks clean. */
+  fix(document: Document, options?: CheckOptions & { tighten?: boolean }): FixResult;
+  /** May search again. */
+  hover(document: Document, position: Position, options?: CheckOptions): Hover | undefined;
+  /** May search again. */
+  inlayHints(document: Document, options?: CheckOptions): InlayHint[];
+}

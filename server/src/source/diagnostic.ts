@@ -1,0 +1,63 @@
+import type { Span } from "./source-file";
+
+export type Severity = "error" | "warning" | "information" | "hint";
+
+/** Every code, with its usual severity. docs/diagnostics.md explains each. */
+export const SEVERITY = {
+  syntax: "error",
+  unsupported: "error",
+  assertion: "error",
+  "data-race": "error",
+  "memory-error": "error",
+  deadlock: "error",
+  "impossible-outcome": "error",
+  "forbidden-outcome": "error",
+  "impossible-invariant": "error",
+  "missing-flush": "error",
+  "missing-persist-fence": "error",
+  "not-robust": "error",
+  "rdma-unmatched-poll": "error",
+  "rdma-local-race": "warning",
+  "rdma-unfenced": "warning",
+  "rdma-not-tree-fenced": "hint",
+  "redundant-flush": "hint",
+  "redundant-fence": "hint",
+  "unpersisted-write": "information",
+  "unfenced-flush": "information",
+  incomplete: "warning",
+} as const satisfies Record<string, Severity>;
+
+export type Code = keyof typeof SEVERITY;
+
+export interface Label {
+  span: Span;
+  message: string;
+}
+
+/** Messages are plain text, in which the user's names stand in `backticks`. */
+export interface Diagnostic {
+  code: Code;
+  /** Only where it differs from the code's usual one. */
+  severity?: Severity;
+  /** A headline that stands alone. */
+  message: string;
+  span: Span;
+  /** What to say under `span` itself. */
+  label?: string;
+  related?: Label[];
+  notes?: string[];
+}
+
+export function severityOf(diagnostic: Diagnostic): Severity {
+  return diagnostic.severity ?? SEVERITY[diagnostic.code];
+}
+
+/** Thrown where reading or checking cannot go on. The service turns it into its diagnostic. */
+export class Refusal extends Error {
+  readonly diagnostic: Diagnostic;
+
+  constructor(code: "syntax" | "unsupported", message: string, span: Span, related?: Label[]) {
+    super(message);
+    this.diagnostic = { code, message, span, related };
+  }
+}
