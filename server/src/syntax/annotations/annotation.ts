@@ -1,0 +1,42 @@
+import type { Span } from "../../source/source-file";
+
+export interface Comment {
+  /** The text between the comment's marks: after `//`, `#` or `;`, or inside a block's pair. */
+  body: Span;
+  isBlock: boolean;
+}
+
+export interface Name {
+  text: string;
+  span: Span;
+}
+
+/** A condition or statements, for the file's own language to parse. */
+export interface Snippet {
+  span: Span;
+  /** The text to parse: `span`, less the remarks and margins between the lines of a block. */
+  lines: Span[];
+}
+
+export type AnnotationBody =
+  | { kind: "model"; models: Name[] }
+  /** The next function is a thread. */
+  | { kind: "thread"; node?: number }
+  | { kind: "inline thread"; name: Name; node?: number; statements: Snippet }
+  | { kind: "init"; statements: Snippet }
+  /** With no statements, the next function is the recovery code. */
+  | { kind: "recovery"; statements?: Snippet }
+  | { kind: "node"; node: number; names: Name[] }
+  | { kind: "cacheline"; names: Name[] }
+  | { kind: "memtype"; memoryType: "wb" | "wt" | "wc" | "uc"; names: Name[] }
+  | { kind: "transient"; names: Name[] }
+  | { kind: "observe"; items: Snippet[] }
+  | { kind: "mark"; name: Name }
+  | { kind: "connect"; queuePair: Name; completionQueue: Name; node: number; signalAll: boolean }
+  | { kind: "unroll"; count: number }
+  | { kind: "crashes"; count: number }
+  | { kind: "allowed" | "forbidden" | "always" | "after crash"; condition: Snippet }
+  | { kind: "robust" | "persists in order" };
+
+/** `span` runs from the keyword to the end, without a trailing remark. */
+export type Annotation = AnnotationBody & { span: Span; keyword: Span };

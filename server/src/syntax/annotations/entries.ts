@@ -1,0 +1,107 @@
+import { textOf, type SourceFile, type Span } from "../../source/source-file";
+import type { Comment } from "./annotation";
+import { leadingKeyword, nearKeyword } from "./keywords";
+
+/** The lines of what may be one annotation. */
+export interface Entry {
+  lines: Span[];
+  /** Written `// @` or `/** @`, as other tools' comments often are. */
+  isLoose: boolean;
+}
+
+const MARK = /^[/*!]?\s*@/;
+
+/** Whether the comment is clang's `name: # @name`, which it writes beside every symbol. */
+function echoesItsLine(file: SourceFile, markStart: number, rest: string): boolean {
+  const symbol = /^[\w.$]+(?=\s*$)/.exec(rest)?.[0];
+  if (symbol === undefined) return false;
+  const { line, character } = file.position(markStart);
+  const before = file.lineText(line).slice(0, character);
+  return /^\s*(?:\.\w+\s+|(?=[\w.$]+:))_?([\w.$]+)/.exec(before)?.[1] === symbol.replace(/^_/, "");
+}
+
+/** Whether the file has an annotation, or a slip for one. It does not look at string quotes. */
+export function hasAnnotation(source: SourceFile): boolean {
+  const marks = /(?:\/\/|#|;)[/!]?[ \t]*@[ \t]*|\/\*[*!]?\s*@[\s@*]*/g;
+  for (const mark of source.text.matchAll(marks)) {
+    const start = mark.index + mark[0].length;
+    const rest = source.text.slice(start, start + 80).split(/[\r\n]/)[0];
+    if (!leadingKeyword(rest) && !nearKeyword(rest)) continue;
+    if (!/\s@$/.test(mark[0]) || !echoesItsLine(source, mark.index, rest)) return true;
+  }
+  return false;
+}
+
+export function trimmed(span: Span): Span {
+  const text = textOf(span);
+  const start = span.end - text.trimStart().length;
+  return span.file.span(start, start + text.trim().length);
+}
+
+function withoutRemark(line: Span): Span {
+  const parts = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)'|(\/\/|\/\*(?:[^*]|\*(?!\/))*\*\/\s*$)/g;
+  for (const part of textOf(line).matchAll(parts)) {
+    if (part[1]) return trimmed(line.file.span(line.start, line.start + part.index));
+  }
+  return trimmed(line);
+}
+
+/** The lines of a block that hold text, less the `@` or `*` that each may start with. */
+function blockLines(block: Span): Span[] {
+  const lines = Array.from(textOf(block).matchAll(/[^\r\n]+/g), (line) => {
+    const start = block.start + line.index;
+    return trimmed(block.file.span(start, start + line[0].length));
+  }).filter((line) => line.end > line.start);
+  const firstLine = block.file.position(block.start).line;
+  const later = new Set(lines.filter((line) => line.file.position(line.start).line > firstLine));
+  const hasStars = [...later].every((line) => /^\*(\s|$)/.test(textOf(line)));
+  return lines
+    .map((line) => {
+      const text = textOf(line);
+      const margin = (hasStars && later.has(line) ? /^\*\s*@?/ : /^@*/).exec(text)?.[0] ?? "";
+      const end = line.end - Number(text.length > margin.length && text.endsWith("@"));
+      return withoutRemark(line.file.span(line.start + margin.length, end));
+    })
+    .filter((line) => line.end > line.start);
+}
+
+/** Whether a block's line opens an annotation, or else goes on with the code or list before it. */
+function opensEntry(line: string, previous: Span[]): boolean {
+  const first = textOf(previous[0]);
+  if (textOf(previous[previous.length - 1]).endsWith(",")) return false;
+  const keyword = leadingKeyword(first)?.keyword;
+  const exact = leadingKeyword(line);
+  if (keyword === undefined) return exact !== undefined;
+  const takesCode = /^(thread|init|recovery|allowed|forbidden|always|after crash)$/.test(keyword);
+  if (!takesCode || !first.includes(":")) return true;
+  const match = exact ?? nearKeyword(line);
+  if (!match) return false;
+  const rest = line.slice(match.length);
+  if (/^[\w \t]*:/.test(rest)) return true;
+  // `node n;` and `init();` are statements, and `x ==` may be followed by a variable `mark`.
+  const isMidExpression = /[-+*/%&|^<>=!?(]$/.test(textOf(previous[previous.length - 1]));
+  return !isMidExpression && /^($|\s+[\w.])/.test(rest) && !/[;={]/.test(rest);
+}
+
+export function entriesOf({ body, isBlock }: Comment): Entry[] {
+  const text = textOf(body);
+  const mark = MARK.exec(text)?.[0];
+  if (mark === undefined) return [];
+  const rest = text.slice(mark.length);
+  const isLoose = mark.length > 1;
+  if (/^[{}]/.test(rest) || (isLoose && echoesItsLine(body.file, body.start, rest))) return [];
+  const content = body.file.span(body.start + mark.length, body.end);
+  if (!isBlock) {
+    const line = withoutRemark(content);
+    return line.end > line.start ? [{ lines: [line], isLoose }] : [];
+  }
+  const entries: Entry[] = [];
+  for (const line of blockLines(content)) {
+    const last = entries.at(-1);
+    if (last && !opensEntry(textOf(line), last.lines)) last.lines.push(line);
+    else entries.push({ lines: [line], isLoose });
+  }
+  // A documentation comment is prose throughout, unless it starts with a word of ours.
+  const opening = entries.length > 0 ? textOf(entries[0].lines[0]) : "";
+  return isLoose && !leadingKeyword(opening) ? entries.slice(0, 1) : entries;
+}

@@ -1,0 +1,95 @@
+import { closest } from "../../source/suggest";
+
+export const SUPPORTED_KEYWORDS = [
+  "model",
+  "thread",
+  "init",
+  "recovery",
+  "node",
+  "cacheline",
+  "memtype",
+  "transient",
+  "observe",
+  "mark",
+  "connect",
+  "unroll",
+  "crashes",
+  "allowed",
+  "forbidden",
+  "always",
+  "after crash",
+  "persists in order",
+  "robust",
+] as const;
+
+export type SupportedKeyword = (typeof SUPPORTED_KEYWORDS)[number];
+
+/** Ours, so never mistaken for another tool's, but not checked. */
+const RESERVED_KEYWORDS = [
+  "implements",
+  "clients",
+  "linearizable",
+  "synchronizing",
+  "causally linearizable",
+  "refines",
+  "robust library",
+  "operation race free",
+  "durably linearizable",
+  "buffered durably linearizable",
+  "detectable",
+  "restart",
+  "cost",
+  "point",
+  "memento",
+];
+
+const KEYWORDS: readonly string[] = [...SUPPORTED_KEYWORDS, ...RESERVED_KEYWORDS];
+
+/** Words of Doxygen, JSDoc and ACSL that would pass for slips of ours. */
+const FOREIGN_WORDS = ["note", "code", "remark", "remarks", "post", "const", "module", "pointer"];
+
+export function isSupported(keyword: string): keyword is SupportedKeyword {
+  return (SUPPORTED_KEYWORDS as readonly string[]).includes(keyword);
+}
+
+/** The first one, two and three words of `text`, longest first. */
+function openings(text: string): { words: string; length: number }[] {
+  const match = /^([A-Za-z_][\w-]*)([ \t]+[A-Za-z_]\w*)?([ \t]+[A-Za-z_]\w*)?/.exec(text);
+  const result = [];
+  let typed = "";
+  for (const part of match?.slice(1) ?? []) {
+    if (!part) break;
+    typed += part;
+    result.unshift({ words: typed.toLowerCase().replace(/\s+/g, " "), length: typed.length });
+  }
+  return result;
+}
+
+export interface KeywordMatch {
+  keyword: string;
+  /** Of the text that stands for it. */
+  length: number;
+}
+
+/** The keyword that `text` starts with, in any case. */
+export function leadingKeyword(text: string): KeywordMatch | undefined {
+  const opening = openings(text).find(({ words }) => KEYWORDS.includes(words));
+  return opening && { keyword: opening.words, length: opening.length };
+}
+
+/** The keyword that the start of `text` is a slip for. */
+export function nearKeyword(text: string): KeywordMatch | undefined {
+  for (const { words, length } of openings(text)) {
+    if (FOREIGN_WORDS.includes(words)) return undefined;
+    const count = words.split(" ").length;
+    const candidates = KEYWORDS.filter((known) => known.split(" ").length >= count);
+    const keyword = closest(words, candidates);
+    if (keyword) return { keyword, length };
+  }
+  return undefined;
+}
+
+/** A keyword of several words whose first is near `word`. */
+export function keywordStartingLike(word: string): string | undefined {
+  return KEYWORDS.find((keyword) => closest(word, [keyword.split(" ")[0]]));
+}
