@@ -36,9 +36,9 @@ export default tseslint.config(
   { ignores: ["dist", "**/node_modules", "**/.vscode-test"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ["**/*.ts"], extends: [tseslint.configs.recommended] },
+  { files: ["**/*.{ts,tsx}"], extends: [tseslint.configs.recommended] },
   {
-    files: ["server/src/**/*.ts", "client/**/*.ts"],
+    files: ["server/src/**/*.{ts,tsx}", "client/**/*.{ts,tsx}"],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: { "@typescript-eslint/explicit-module-boundary-types": "error" },

@@ -1,11 +1,11 @@
 import { build } from "esbuild";
+import { buildCommand } from "./build-command.mjs";
 import { bundledText } from "./bundled-text.mjs";
 
 /** Output name in dist/ to entry point. */
 const NODE_ENTRIES = {};
 
-await build({
-  entryPoints: NODE_ENTRIES,
+const forNode = {
   outdir: process.env.FENCELINE_OUT ?? "dist",
   bundle: true,
   platform: "node",
@@ -13,4 +13,15 @@ await build({
   external: ["vscode"],
   define: bundledText(),
   logLevel: "warning",
+};
+
+await build({
+  entryPoints: { webview: "client/webview/main.tsx" },
+  outdir: forNode.outdir,
+  bundle: true,
+  minify: true,
+  target: "chrome122",
+  logLevel: "warning",
 });
+await buildCommand(forNode);
+await build({ ...forNode, entryPoints: NODE_ENTRIES });

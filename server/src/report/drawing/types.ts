@@ -1,5 +1,98 @@
+import type { Range } from "../../source/source-file";
+
 /** A counterexample as plain data, in the user's own names, ready to be drawn. */
 export interface Drawing {
-  /** One sentence that says what went wrong. */
+  /** One sentence that says what went wrong. The user's names stand in `backticks`. */
   summary: string;
+  model: string;
+  /** The execution, and then the recovery that follows each crash. */
+  scenes: Scene[];
+  /** The observed variables, at the end or after the crash. */
+  state: { name: string; value: string }[];
+}
+
+/** An index into `Scene.events`. */
+export type EventIndex = number;
+
+export interface Scene {
+  title: string;
+  /** The columns, from the left. */
+  lanes: Lane[];
+  /** In an order to step through, which keeps each lane in program order. */
+  events: DrawnEvent[];
+  /** The edges that matter. */
+  edges: DrawnEdge[];
+  /** Whether the edges close a cycle, which no single order of the events can explain. */
+  cyclic: boolean;
+  crash?: DrawnCrash;
+  /** How many events were left out of a very long execution. */
+  omitted: number;
+}
+
+export interface Lane {
+  thread: string;
+  node?: number;
+  /** Of a lane of the network card: the node that its queue pair leads to. */
+  queuePair?: number;
+}
+
+export interface Place {
+  path: string;
+  range: Range;
+}
+
+export interface DrawnEvent {
+  lane: number;
+  kind: "read" | "write" | "update" | "fence" | "flush" | "other";
+  /** What happened: `write data = 42`. */
+  text: string;
+  /** How: `release`, `non-temporal`. */
+  manner?: string;
+  /** Where a read's value came from, in words. */
+  origin?: string;
+  /** The event that it reads from, completes or was started by. */
+  source?: EventIndex;
+  place?: Place;
+  /** The source text at `place`, on one line. */
+  code?: string;
+  /** The lines, from 1, of the calls that led there, innermost first. */
+  callerLines: number[];
+  /** One of the few events that matter. */
+  focus: boolean;
+}
+
+export interface DrawnEdge {
+  from: EventIndex;
+  to: EventIndex;
+  /** Its name in the literature. */
+  relation: string;
+  /** A word or two to write on the arrow. */
+  label: string;
+  /** A sentence in plain words. */
+  explanation: string;
+}
+
+/** Crash point `k` is a power failure after the first `k` events of `timeline`. */
+export interface DrawnCrash {
+  /** The scene's events in one order in which they can take effect. */
+  timeline: EventIndex[];
+  /** The crash point of the counterexample. */
+  point: number;
+  locations: CrashLocation[];
+}
+
+export interface CrashLocation {
+  name: string;
+  /** Its writes, oldest first, starting with the initial value. */
+  versions: Version[];
+  /** The version that survives in the counterexample, if anything looked at the location. */
+  survivor?: number;
+}
+
+export interface Version {
+  value: string;
+  /** None for a value that was there from the start. */
+  event?: EventIndex;
+  /** The ranges `[first, last]` of crash points at which persistent memory may hold it. */
+  survives: [number, number][];
 }

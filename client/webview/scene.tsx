@@ -1,0 +1,77 @@
+import type { JSX } from "preact";
+import { classes, edgeClass, Graph } from "../../server/src/report/drawing/graph";
+import type { Layout } from "../../server/src/report/drawing/layout";
+import type { EventIndex, Scene } from "../../server/src/report/drawing/types";
+import { CYCLE_NOTE, type View } from "../../server/src/report/drawing/view";
+import { counted, grouped } from "../../server/src/report/text/style";
+import { CrashPanel } from "./crash-panel";
+import { Message } from "./message";
+
+interface SceneProps {
+  scene: Scene;
+  view: View;
+  layout: Layout;
+  reached?: EventIndex;
+  /** An earlier crash has been moved, so this recovery no longer follows from it. */
+  detached: boolean;
+  onMoveCrash: (point: number) => void;
+  onChoose: (event: EventIndex) => void;
+}
+
+export function SceneSection(props: SceneProps): JSX.Element {
+  const { scene, view, layout, reached, detached, onChoose } = props;
+  const total = scene.events.length + scene.omitted;
+  const [first] = layout.cards.keys();
+  // One event of a scene is a tab stop; the arrow keys reach the others.
+  const tabStop = reached !== undefined && reached >= 0 ? reached : first;
+  const controls = (index: EventIndex): JSX.SVGAttributes<SVGGElement> => ({
+    role: "button",
+    tabindex: index === tabStop ? 0 : -1,
+    onClick: () => onChoose(index),
+    onKeyDown(event) {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      onChoose(index);
+    },
+  });
+
+  return (
+    <section class={classes("scene", detached && "detached")} aria-label={scene.title}>
+      <h2>
+        {scene.title}
+        <span class="aside">
+          {layout.cards.size < total &&
+            `${grouped(layout.cards.size)} of ${counted(total, "event")}`}
+          {detached && " · after the counterexample's crash, not the moved one"}
+        </span>
+      </h2>
+      <div class="panes">
+        {scene.crash && (
+          <CrashPanel scene={scene} crash={scene.crash} view={view} onMove={props.onMoveCrash} />
+        )}
+        <div class="picture">
+          {total === 0 && !scene.crash && <p class="aside">It does not touch shared memory.</p>}
+          <svg width={layout.width} height={layout.height} role="group" aria-label="Events">
+            <Graph
+              scene={scene}
+              view={view}
+              layout={layout}
+              reached={reached}
+              controls={controls}
+            />
+          </svg>
+        </div>
+      </div>
+      {scene.edges.length > 0 && (
+        <ol class="legend">
+          {scene.edges.map(({ explanation, relation }) => (
+            <li class={edgeClass(relation)}>
+              <Message text={explanation} /> <span class="aside">{relation}</span>
+            </li>
+          ))}
+        </ol>
+      )}
+      {scene.cyclic && <p class="aside">{CYCLE_NOTE}</p>}
+    </section>
+  );
+}

@@ -1,0 +1,152 @@
+// Checks many files. The main thread starts alone and is joined by workers once the work left
+// repays their start. Every thread takes the next file from one shared counter.
+import { join } from "node:path";
+import type { MessagePort, Worker } from "node:worker_threads";
+import type { Progress } from "../report/types";
+import type { Settings } from "../service-types";
+import { checkInput, failure, type Result } from "./checker";
+import type { Input } from "./inputs";
+
+/** Before this, times say more about warming up than about the files. */
+const SOLO_MS = 150;
+/** A worker has to start, and to warm up its own copy of the code. */
+const WORK_PER_THREAD_MS = 400;
+
+export interface WorkerData {
+  inputs: Input[];
+  settings: Settings;
+  /** Holds the index of the first file that no thread has taken. */
+  next: Int32Array;
+  port: MessagePort;
+}
+
+type WorkerMessage = { index: number; result: Result } | { index: number; progress: Progress };
+
+export interface BatchListener {
+  /** Called in the order of the inputs. */
+  onResult(result: Result): void;
+  onProgress(filesDone: number, path: string, search?: Progress): void;
+}
+
+function* take(next: Int32Array, count: number): Generator<number> {
+  for (let index = Atomics.add(next, 0, 1); index < count; index = Atomics.add(next, 0, 1)) {
+    yield index;
+  }
+}
+
+/** What a worker does. */
+export function work({ inputs, settings, next, port }: WorkerData): void {
+  const post = (message: WorkerMessage): void => port.postMessage(message);
+  for (const index of take(next, inputs.length)) {
+    const onProgress = (progress: Progress): void => post({ index, progress });
+    post({ index, result: checkInput(inputs[index], { ...settings, onProgress }) });
+  }
+}
+
+const threads = (): typeof import("node:worker_threads") =>
+  process.getBuiltinModule("node:worker_threads");
+
+export class Batch {
+  private readonly next = new Int32Array(new SharedArrayBuffer(4));
+  private readonly workers: { worker: Worker; port: MessagePort; exit: Promise<void> }[] = [];
+  /** Results that wait for an earlier one. */
+  private readonly waiting = new Map<number, Result>();
+  private readonly started = Date.now();
+  private delivered = 0;
+  private checkedHere = 0;
+  private workerFailure = "it ended early";
+  private onAllDelivered?: () => void;
+
+  constructor(
+    private readonly inputs: Input[],
+    private readonly settings: Settings,
+    /** By default, one for each core. */
+    private jobs: number | undefined,
+    private readonly listener: BatchListener,
+  ) {}
+
+  async run(): Promise<void> {
+    for (const index of take(this.next, this.inputs.length)) {
+      const result = checkInput(this.inputs[index], {
+        ...this.settings,
+        onProgress: (progress) => this.receive({ index, progress }),
+        // Polled during a search, so that one long file does not hold up the others.
+        isCancelled: () => {
+          this.addWorkers();
+          return false;
+        },
+      });
+      this.checkedHere++;
+      this.receive({ index, result });
+      this.drain();
+      this.addWorkers();
+    }
+    if (this.delivered < this.inputs.length) await this.awaitWorkers();
+    for (const { worker } of this.workers) void worker.terminate();
+  }
+
+  private addWorkers(): void {
+    const filesLeft = this.inputs.length - Atomics.load(this.next, 0);
+    const elapsed = Date.now() - this.started;
+    if (filesLeft <= 0 || elapsed < SOLO_MS) return;
+    this.jobs ??= process.getBuiltinModule("node:os").availableParallelism();
+    const workLeft = (filesLeft * elapsed) / Math.max(1, this.checkedHere);
+    const wanted = Math.min(this.jobs - 1, filesLeft, Math.floor(workLeft / WORK_PER_THREAD_MS));
+    while (this.workers.length < wanted) this.startWorker();
+  }
+
+  private startWorker(): void {
+    const { port1, port2 } = new (threads().MessageChannel)();
+    const { inputs, settings, next } = this;
+    const worker = new (threads().Worker)(join(__dirname, "cli-worker.js"), {
+      workerData: { inputs, settings, next, port: port2 } satisfies WorkerData,
+      transferList: [port2],
+    });
+    worker.on("error", (error: NodeJS.ErrnoException) => {
+      const starved = error.code === "ERR_WORKER_OUT_OF_MEMORY";
+      this.workerFailure = starved ? "it ran out of memory" : error.message;
+    });
+    const exit = new Promise<void>((resolve) => worker.on("exit", () => resolve()));
+    this.workers.push({ worker, port: port1, exit });
+  }
+
+  /** Takes what the workers have sent, without the event loop, which a search keeps from running. */
+  private drain(): void {
+    for (const { port } of this.workers) {
+      const poll = (): { message: unknown } | undefined => threads().receiveMessageOnPort(port);
+      for (let sent = poll(); sent; sent = poll()) this.receive(sent.message as WorkerMessage);
+    }
+  }
+
+  private async awaitWorkers(): Promise<void> {
+    for (const { port } of this.workers) {
+      port.on("message", (message: WorkerMessage) => this.receive(message));
+    }
+    await Promise.race([
+      new Promise<void>((resolve) => (this.onAllDelivered = resolve)),
+      Promise.all(this.workers.map(({ exit }) => exit)),
+    ]);
+    this.drain();
+    // What is still missing was taken by a worker that died.
+    while (this.delivered < this.inputs.length) {
+      const { path } = this.inputs[this.delivered];
+      const message = `the search of \`${path}\` did not finish: ${this.workerFailure}`;
+      this.receive({ index: this.delivered, result: failure(path, "incomplete", message) });
+    }
+  }
+
+  private receive(message: WorkerMessage): void {
+    const { path } = this.inputs[message.index];
+    if ("progress" in message) {
+      this.listener.onProgress(this.delivered + this.waiting.size, path, message.progress);
+      return;
+    }
+    this.waiting.set(message.index, message.result);
+    for (let due; (due = this.waiting.get(this.delivered));) {
+      this.waiting.delete(this.delivered++);
+      this.listener.onResult(due);
+    }
+    if (this.delivered === this.inputs.length) this.onAllDelivered?.();
+    else this.listener.onProgress(this.delivered + this.waiting.size, path);
+  }
+}

@@ -1,0 +1,74 @@
+import type { TextContext } from "../report/text/style";
+import type { FileReport } from "../report/types";
+import { createService } from "../service";
+import type { CheckOptions, Service } from "../service-types";
+import { SEVERITY, type Code } from "../source/diagnostic";
+import { SourceFile } from "../source/source-file";
+import { readContent, readText } from "./files";
+import type { Input } from "./inputs";
+
+export interface Checked {
+  report: FileReport;
+  /** What was checked, which the file may no longer hold. */
+  text?: string;
+  seconds: number;
+}
+
+export type Result = Checked | "skipped";
+
+let service: Service | undefined;
+
+export function fileService(): Service {
+  service ??= createService({ readFile: readText });
+  return service;
+}
+
+/** Never throws: whatever goes wrong becomes the file's one diagnostic. */
+export function checkInput(input: Input, options: CheckOptions): Result {
+  const { path, problem } = input;
+  if (problem !== undefined) return unreadable(path, problem);
+  const content = input.text === undefined ? readContent(path) : { text: input.text };
+  if ("problem" in content) return unreadable(path, content.problem);
+
+  const started = Date.now();
+  const document = { path, text: content.text };
+  try {
+    if (input.optional && !fileService().isAnnotated(document)) return "skipped";
+    const report = fileService().check(document, options);
+    return { report, text: document.text, seconds: (Date.now() - started) / 1000 };
+  } catch (error) {
+    return failure(path, "unsupported", `cannot check \`${path}\`: ${internalError(error)}`);
+  }
+}
+
+export function internalError(error: unknown): string {
+  if (!(error instanceof Error)) return `internal error: ${String(error)}`;
+  if (process.env.FENCELINE_DEBUG) console.error(error);
+  return `internal error: ${error.message} (FENCELINE_DEBUG=1 shows where)`;
+}
+
+export function unreadable(path: string, problem: string): Checked {
+  return failure(path, "syntax", `cannot read \`${path}\`: ${problem}`);
+}
+
+/** The report on a file as a whole, where the service gave none. */
+export function failure(path: string, code: Code, message: string): Checked {
+  const start = { line: 0, character: 0 };
+  const range = { start, end: start };
+  const diagnostics = [
+    { code, severity: SEVERITY[code], message, range, related: [], notes: [], fixes: [] },
+  ];
+  return { report: { path, runs: [], diagnostics, dependencies: [] }, seconds: 0 };
+}
+
+/** Finds the lines to quote: in the text that was checked, or in a header on disk. */
+export function sourcesOf({ report, text }: Omit<Checked, "seconds">): TextContext["sourceOf"] {
+  const sources = new Map<string, SourceFile | undefined>();
+  return (path) => {
+    if (!sources.has(path)) {
+      const found = path === report.path ? text : readText(path);
+      sources.set(path, found === undefined ? undefined : new SourceFile(path, found));
+    }
+    return sources.get(path);
+  };
+}

@@ -1,0 +1,118 @@
+import * as fs from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { decode, MAX_FILE_BYTES, type Decoded, type Undecodable } from "../source/encoding";
+import { pause } from "./terminal";
+
+export const STANDARD_INPUT = 0;
+
+const CHUNK_BYTES = 64 * 1024;
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "no such file or folder",
+  ENOTDIR: "no such file or folder",
+  EISDIR: "it is a folder",
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  ELOOP: "its symbolic links form a loop",
+  ENAMETOOLONG: "the name is too long",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+};
+
+export function causeOf(error: unknown): string {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return CAUSES[code ?? ""] ?? message;
+}
+
+export interface FileContent extends Decoded {
+  bytes: Buffer;
+}
+
+export function readContent(file: string | typeof STANDARD_INPUT): FileContent | Undecodable {
+  let descriptor: number | undefined;
+  try {
+    descriptor = file === STANDARD_INPUT ? file : fs.openSync(file, "r");
+    const bytes = readBounded(descriptor);
+    const decoded = decode(bytes);
+    return "problem" in decoded ? decoded : { ...decoded, bytes };
+  } catch (error) {
+    return { problem: causeOf(error) };
+  } finally {
+    if (descriptor !== undefined && file !== STANDARD_INPUT) fs.closeSync(descriptor);
+  }
+}
+
+/** For a file that another names, where a pipe or a device could keep us waiting for ever. */
+export function readText(path: string): string | undefined {
+  if (!statOf(path)?.isFile()) return undefined;
+  const content = readContent(path);
+  return "problem" in content ? undefined : content.text;
+}
+
+export function statOf(path: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Stops just past the limit, since a pipe has no size to ask for. */
+function readBounded(descriptor: number): Buffer {
+  const chunks: Buffer[] = [];
+  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+  for (let total = 0; total <= MAX_FILE_BYTES;) {
+    try {
+      const length = fs.readSync(descriptor, chunk);
+      if (length === 0) break;
+      chunks.push(Buffer.from(chunk.subarray(0, length)));
+      total += length;
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === "EOF") break;
+      if (code !== "EAGAIN") throw error;
+      pause();
+    }
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Replaces the file behind `path` in one step, unless it no longer holds `expected`. */
+export function replaceFile(path: string, expected: Uint8Array, bytes: Uint8Array): void {
+  const target = fs.realpathSync(path);
+  const stats = fs.statSync(target);
+  if (!stats.isFile()) throw new Error("it is not a regular file");
+  // Renaming over a read-only file would succeed.
+  fs.accessSync(target, fs.constants.W_OK);
+
+  const draft = join(dirname(target), `.${basename(target).slice(0, 64)}.${process.pid}.tmp`);
+  const descriptor = fs.openSync(draft, "wx", 0o600);
+  // While there is a listener, Ctrl-C cannot end the process with the draft left behind.
+  const holdSignal = (): void => {};
+  process.on("SIGINT", holdSignal);
+  try {
+    try {
+      fs.writeFileSync(descriptor, bytes);
+      keepOwner(descriptor, stats);
+      fs.fchmodSync(descriptor, stats.mode);
+      fs.fsyncSync(descriptor);
+    } finally {
+      fs.closeSync(descriptor);
+    }
+    if (!fs.readFileSync(target).equals(expected)) {
+      throw new Error("it changed while it was being checked; run the command again");
+    }
+    fs.renameSync(draft, target);
+  } finally {
+    fs.rmSync(draft, { force: true });
+    process.off("SIGINT", holdSignal);
+  }
+}
+
+function keepOwner(descriptor: number, { uid, gid }: fs.Stats): void {
+  try {
+    fs.fchownSync(descriptor, uid, gid);
+  } catch {
+    // Only root may give a file away. Like an editor, we save it all the same.
+  }
+}

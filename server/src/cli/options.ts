@@ -1,0 +1,77 @@
+import { resolve } from "node:path";
+import { InvalidArgumentError, Option, type Command } from "commander";
+import type { Settings } from "../service-types";
+import { statOf } from "./files";
+import type { ColourChoice } from "./terminal";
+
+/** The options of every command that checks a file, under commander's names for them. */
+export interface CommonOptions {
+  model?: string[];
+  unroll?: number;
+  timeout?: number;
+  define?: Record<string, string>;
+  includeDir?: string[];
+  stdinFilename?: string;
+  color: ColourChoice;
+}
+
+export function addCommonOptions(command: Command): Command {
+  const color = new Option("--color <when>", "colour the output");
+  return command
+    .option("--model <model>", "a model's name or a .cat file; several with commas", addModels)
+    .option("--unroll <n>", "at most n iterations of each loop", wholeNumber)
+    .option("--timeout <seconds>", "give up on a file after this long", seconds)
+    .option("-D, --define <name[=value]>", "define a macro", addDefine)
+    .option("-I, --include-dir <dir>", "look for headers here too", addFolder)
+    .option("--stdin-filename <name>", "the name of `-`, whose extension picks the language")
+    .addOption(color.choices(["auto", "always", "never"]).default("auto"));
+}
+
+export function formatOption(...formats: string[]): Option {
+  return new Option("--format <format>", "what to print").choices(formats).default(formats[0]);
+}
+
+export function settingsOf(options: CommonOptions): Settings {
+  return {
+    models: options.model,
+    unroll: options.unroll,
+    timeoutSeconds: options.timeout,
+    defines: options.define,
+    includeDirs: options.includeDir,
+  };
+}
+
+/** Accepts herd7's spelling, `-model FILE`. */
+export function respell(args: readonly string[]): string[] {
+  const end = args.includes("--") ? args.indexOf("--") : args.length;
+  return args.map((arg, index) => (arg === "-model" && index < end ? "--model" : arg));
+}
+
+export function wholeNumber(text: string): number {
+  if (/^0*[1-9]\d{0,14}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give a whole number, 1 or more.");
+}
+
+function seconds(text: string): number {
+  const value = Number(text);
+  if (value > 0 && Number.isFinite(value)) return value;
+  throw new InvalidArgumentError("Give a number of seconds, more than 0.");
+}
+
+function addModels(text: string, earlier: string[] = []): string[] {
+  const isFile = (name: string): boolean => /\.cat$/i.test(name) && statOf(name) !== undefined;
+  const names = isFile(text) ? [text] : text.split(",").map((name) => name.trim());
+  if (names.includes("")) throw new InvalidArgumentError("Give a model's name or a .cat file.");
+  // A path typed here starts at the working folder, not at each checked file's.
+  return [...new Set([...earlier, ...names.map((name) => (isFile(name) ? resolve(name) : name))])];
+}
+
+function addDefine(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const match = /^([A-Za-z_]\w*(?:\([^)]*\))?)(?:=(.*))?$/s.exec(text);
+  if (!match) throw new InvalidArgumentError("Give NAME or NAME=VALUE.");
+  return { ...earlier, [match[1]]: match[2] ?? "1" };
+}
+
+function addFolder(folder: string, earlier: string[] = []): string[] {
+  return [...earlier, resolve(folder)];
+}

@@ -1,0 +1,167 @@
+import { crashTimeline } from "../../execution/crash-timeline";
+import {
+  INITIAL_THREAD,
+  type EventId,
+  type Execution,
+  type ExecutionEvent,
+  type Witness,
+} from "../../execution/execution";
+import { Tag } from "../../program/instruction";
+import { lineOf, rangeOf, type Span } from "../../source/source-file";
+import { shortened } from "../text/style";
+import { drawCrash } from "./crash";
+import { cardLane, schedule } from "./schedule";
+import type { Drawing, DrawnEdge, DrawnEvent, EventIndex, Lane, Scene } from "./types";
+import { laneName, wordEdge, wordEvent } from "./words";
+
+/** Of a longer execution, the drawing keeps the events that matter and the last ones. */
+const MAX_EVENTS = 20_000;
+/** How many events to open on, where the witness picks out none. */
+const DEFAULT_FOCUS = 12;
+const MAX_CODE_LENGTH = 100;
+
+export function drawWitness(witness: Witness, summary: string, model: string): Drawing {
+  const scenes: Scene[] = [];
+  let state = witness.state;
+  for (let next: Witness | undefined = witness; next; next = next.crash?.recovery) {
+    scenes.push(drawScene(next, scenes.length));
+    state = next.state ?? state;
+  }
+  const values = Object.entries(state ?? {}).map(([name, value]) => ({ name, value: `${value}` }));
+  return { summary, model, scenes, state: values };
+}
+
+function drawScene(witness: Witness, crashes: number): Scene {
+  const { execution, crash } = witness;
+  const timeline = crash && crashTimeline(execution, crash);
+  const wholeOf = updateWrites(execution);
+  const whole = (id: EventId): EventId => wholeOf.get(id) ?? id;
+  const ends = witness.edges.flatMap(({ from, to }) => [from, to]);
+  const focus = new Set([...witness.focus, ...ends].map(whole));
+
+  const all = schedule(execution, timeline?.order)
+    .map((id) => execution.events[id])
+    .filter((event) => !wholeOf.has(event.id))
+    .filter((event) => focus.has(event.id) || !isBookkeeping(event, execution));
+  const kept = all.filter((event, i) => focus.has(event.id) || i >= all.length - MAX_EVENTS);
+  const drawn = new Map(kept.map((event, index) => [event.id, index]));
+  const { lanes, laneOf } = assignLanes(kept, execution);
+
+  const events = kept.map((event): DrawnEvent => {
+    const isUpdate = event.pairedRead !== undefined && wholeOf.has(event.pairedRead);
+    const read = isUpdate ? execution.events[event.pairedRead ?? event.id] : undefined;
+    const source = (read ?? event).source;
+    const from = source === undefined ? undefined : execution.events[source];
+    const takesValue = from && (event.kind === "read" || isUpdate);
+    return {
+      lane: laneOf(event),
+      ...wordEvent(event, read, execution),
+      origin: takesValue ? originOf(event, from, execution, crashes) : undefined,
+      source: source === undefined ? undefined : drawn.get(whole(source)),
+      place: event.span && { path: event.span.file.path, range: rangeOf(event.span) },
+      code: event.span && codeAt(event.span),
+      callerLines: event.callers.map(lineOf),
+      focus: focus.has(event.id),
+    };
+  });
+  if (!events.some((event) => event.focus)) {
+    for (const event of events.slice(-DEFAULT_FOCUS)) event.focus = true;
+  }
+
+  // An edge from an initial write is not drawn: the read itself says where its value is from.
+  const edges = witness.edges.flatMap(({ relation, ...edge }): DrawnEdge[] => {
+    const [from, to] = [drawn.get(whole(edge.from)), drawn.get(whole(edge.to))];
+    if (from === undefined || to === undefined || from === to) return [];
+    const [a, b] = [events[from], events[to]].map((event) => ({ event, lane: lanes[event.lane] }));
+    return [{ from, to, relation, ...wordEdge(relation, a, b) }];
+  });
+  return {
+    title: ["Execution", "Recovery"][crashes] ?? `Recovery after crash ${crashes}`,
+    lanes,
+    events,
+    edges,
+    cyclic: hasCycle(edges.filter(({ relation }) => relation !== "race")),
+    crash: crash && timeline && drawCrash(execution, crash, timeline, drawn),
+    omitted: all.length - kept.length,
+  };
+}
+
+/** From the read of each update that succeeded to its write. */
+function updateWrites({ events }: Execution): Map<EventId, EventId> {
+  const writes = new Map<EventId, EventId>();
+  for (const { id, tags, pairedRead } of events) {
+    if (tags & Tag.Update && pairedRead !== undefined) writes.set(pairedRead, id);
+  }
+  return writes;
+}
+
+/** What stands for nothing that the user wrote. */
+function isBookkeeping({ kind, thread }: ExecutionEvent, { threads }: Execution): boolean {
+  if (kind === "start" || kind === "end") return true;
+  return threads[thread].isSetUp && (kind === "spawn" || kind === "join");
+}
+
+/** Threads are grouped by node, and each is followed by its queue pairs. */
+function assignLanes(
+  events: readonly ExecutionEvent[],
+  { threads }: Execution,
+): { lanes: Lane[]; laneOf: (event: ExecutionEvent) => number } {
+  const used = new Map<string, { thread: number; queuePair?: number }>();
+  const keyOf = (thread: number, queuePair?: number): string => `${thread}:${queuePair}`;
+  for (const event of events) {
+    const { thread } = event;
+    used.set(keyOf(thread), { thread });
+    used.set(keyOf(thread, cardLane(event)), { thread, queuePair: cardLane(event) });
+  }
+  const ordered = [...used.values()].sort(
+    (a, b) =>
+      (threads[a.thread].node ?? 0) - (threads[b.thread].node ?? 0) ||
+      a.thread - b.thread ||
+      (a.queuePair ?? -1) - (b.queuePair ?? -1),
+  );
+  const indices = new Map(ordered.map(({ thread, queuePair }, i) => [keyOf(thread, queuePair), i]));
+  return {
+    lanes: ordered.map(({ thread, queuePair }) => {
+      return { thread: threads[thread].name, node: threads[thread].node, queuePair };
+    }),
+    laneOf: (event) => indices.get(keyOf(event.thread, cardLane(event))) ?? 0,
+  };
+}
+
+function originOf(
+  read: ExecutionEvent,
+  write: ExecutionEvent,
+  { threads }: Execution,
+  crashes: number,
+): string {
+  if (write.thread === INITIAL_THREAD) {
+    return crashes > 0 ? "left by the crash" : "the initial value";
+  }
+  const writer = laneName({ thread: threads[write.thread].name });
+  const where = [
+    write.thread === read.thread ? "" : writer,
+    write.span && `line ${lineOf(write.span)}`,
+  ];
+  return `from ${where.filter(Boolean).join(", ") || writer}`;
+}
+
+/** The line at `span`, less its comment; of a line that holds several statements, the span alone. */
+function codeAt({ file, start, end }: Span): string {
+  const { line, character } = file.position(start);
+  const text = file.lineText(line);
+  const isCrowded = text.length > MAX_CODE_LENGTH || /;\s*[^\s/#]|\s\|\s|@/.test(text);
+  const code = isCrowded
+    ? text.slice(character, character + Math.min(end - start, 2 * MAX_CODE_LENGTH))
+    : text.replace(/\s(\/\/|\/\*).*/, "");
+  return shortened(code.trim().replace(/\s+/g, " "), MAX_CODE_LENGTH);
+}
+
+function hasCycle(edges: readonly { from: EventIndex; to: EventIndex }[]): boolean {
+  let left = edges;
+  for (;;) {
+    const entered = new Set(left.map(({ to }) => to));
+    const rest = left.filter(({ from }) => entered.has(from));
+    if (rest.length === left.length) return rest.length > 0;
+    left = rest;
+  }
+}

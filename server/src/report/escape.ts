@@ -1,0 +1,28 @@
+// One function for each medium in which we write the user's text.
+
+/** Control characters, and those that reorder or break the text around them. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029\ufffe\uffff]/gu;
+
+/** On one line, with every character that a terminal would obey spelled out. */
+export function printable(text: string): string {
+  if (/^[ -~]*$/.test(text)) return text;
+  return text.replace(UNPRINTABLE, (character) =>
+    character === "\t" ? "    " : `\\u{${character.charCodeAt(0).toString(16)}}`,
+  );
+}
+
+/** For the text and attributes of HTML and SVG. */
+export function escapeXml(text: string): string {
+  return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** For the inside of a quoted Graphviz string, where entities count too. */
+export function escapeDot(text: string): string {
+  return printable(text).replace(/["\\]/g, "\\$&").replaceAll("&", "&amp;");
+}
+
+/** In a SARIF message, braces mark placeholders and `[text](target)` is a link. */
+export function escapeSarif(text: string): string {
+  const plain = printable(text).replace(/[{}]/g, "$&$&");
+  return plain.includes("](") ? plain.replace(/[[\]\\]/g, "\\$&") : plain;
+}

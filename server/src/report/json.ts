@@ -1,0 +1,24 @@
+import type { FileReport } from "./types";
+
+const JSON_VERSION = 1;
+
+/** The JSON report in pieces, one file to a line, so that each can be written once it is known. */
+export const jsonReport = {
+  opening: `{"version":${JSON_VERSION},"files":[`,
+  file: (report: FileReport, isFirst: boolean): string =>
+    `${isFirst ? "" : ","}\n${JSON.stringify(withoutDrawings(report))}`,
+  closing: (skipped: number): string => `\n],"skipped":${skipped}}\n`,
+};
+
+function withoutDrawings(report: FileReport): FileReport {
+  const bare = <T extends object>(holder: T): T => ({ ...holder, drawing: undefined });
+  return {
+    ...report,
+    runs: report.runs.map((run) => ({
+      ...run,
+      claims: run.claims.map(bare),
+      litmus: run.litmus && bare(run.litmus),
+    })),
+    diagnostics: report.diagnostics.map(bare),
+  };
+}

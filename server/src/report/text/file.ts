@@ -1,0 +1,78 @@
+import { printable } from "../escape";
+import { checkStatus, Status } from "../status";
+import type { FileReport, RunReport } from "../types";
+import { comparison } from "./comparison";
+import { diagnosticText } from "./diagnostic";
+import { counted, grouped, type Palette, type TextContext } from "./style";
+
+/** What `check` prints for one file: its diagnostics, and then a verdict for each model. */
+export function fileText(report: FileReport, context: TextContext): string {
+  const { palette } = context;
+  const { runs, path } = report;
+  const diagnostics = report.diagnostics.map((each) => diagnosticText(each, report, context));
+  const compared = runs.length > 1 ? comparison(runs, context.sourceOf(path), palette) : [];
+  const verdicts = runs.flatMap((run) => [
+    `${printable(path)}: ${verdict(run, report, palette)}`,
+    ...run.notes.map((note) => `  ${palette.bold("note")}: ${printable(note)}`),
+  ]);
+  if (runs.length === 0) verdicts.push(`${printable(path)}: ${unsearched(report, palette)}`);
+  const rows = [...compared, ...(compared.length > 0 ? [""] : []), ...verdicts];
+  return `${diagnostics.join("")}${rows.join("\n")}\n`;
+}
+
+function unsearched(report: FileReport, palette: Palette): string {
+  switch (checkStatus(report)) {
+    case Status.Refused:
+      return palette.red("not checked");
+    case Status.Faulty:
+      return palette.red("fails");
+    case Status.Incomplete:
+      return palette.yellow("incomplete");
+    case Status.Clean:
+      return "nothing to run: it has no `thread` annotation and no `main`";
+  }
+}
+
+function verdict(run: RunReport, report: FileReport, palette: Palette): string {
+  const diagnostics = report.diagnostics.filter(
+    ({ models }) => models?.includes(run.model) ?? true,
+  );
+  const status = checkStatus({ ...report, runs: [run], diagnostics });
+  const facts = [`${run.complete ? "" : "at least "}${counted(run.executions, "execution")}`];
+  const held = run.claims.filter((claim) => claim.holds).length;
+  if (run.claims.length > 1) facts.push(`${held} of ${run.claims.length} claims hold`);
+
+  let word: string;
+  if (status === Status.Refused) word = palette.red("not checked");
+  else if (status === Status.Faulty) word = palette.red("fails");
+  else if (status === Status.Incomplete) word = palette.yellow("incomplete");
+  else if (run.litmus) word = `${run.observation} observed`;
+  else word = palette.green(run.claims.length > 0 ? "holds" : "no fault found");
+
+  if (run.litmus) {
+    const { positive, proposition } = run.litmus;
+    facts.push(`${grouped(positive)} with ${proposition}`);
+  }
+  return `${palette.bold(word)} under ${printable(`${run.model} (${facts.join(", ")})`)}`;
+}
+
+/** The last line of a check of several files. */
+export function totalsText(statuses: readonly Status[], skipped: number, palette: Palette): string {
+  const kinds = [
+    [Status.Clean, "clean", palette.green],
+    [Status.Faulty, "with faults", palette.red],
+    [Status.Incomplete, "incomplete", palette.yellow],
+    [Status.Refused, "not checked", palette.red],
+  ] as const;
+  const parts = kinds.flatMap(([status, words, paint]) => {
+    const count = statuses.filter((each) => each === status).length;
+    return count > 0 ? [paint(`${grouped(count)} ${words}`)] : [];
+  });
+  const files = palette.bold(counted(statuses.length, "file"));
+  const checked = parts.length > 0 ? `${files}: ${parts.join(", ")}` : files;
+  return skipped > 0 ? `${checked}; ${skippedText(skipped)}\n` : `${checked}\n`;
+}
+
+export function skippedText(skipped: number): string {
+  return `skipped ${counted(skipped, "file")} with no annotation`;
+}

@@ -1,0 +1,140 @@
+export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "shift_jis" | "windows-1252";
+
+/** Far above any file that a person wrote, and small enough to refuse at once. */
+export const MAX_FILE_BYTES = 32 * 1024 * 1024;
+
+export interface Decoded {
+  /** Without a byte-order mark, and with the line ends as they were saved. */
+  text: string;
+  encoding: Encoding;
+  /** Spells an edited text as the file was spelled. Undefined where that cannot be done. */
+  encode(text: string): Uint8Array | undefined;
+}
+
+/** `problem` completes the sentence "cannot read FILE: ...". */
+export interface Undecodable {
+  problem: string;
+}
+
+const MARKS: [Encoding, number[]][] = [
+  ["utf-8", [0xef, 0xbb, 0xbf]],
+  ["utf-16le", [0xff, 0xfe]],
+  ["utf-16be", [0xfe, 0xff]],
+];
+const UTF32_MARKS = [
+  [0xff, 0xfe, 0, 0],
+  [0, 0, 0xfe, 0xff],
+];
+const BACKSLASH = 0x5c;
+const BINARY: Undecodable = { problem: "it is a binary file, not text" };
+
+/** The one way from a file's bytes to its text. */
+export function decode(bytes: Uint8Array): Decoded | Undecodable {
+  if (bytes.length > MAX_FILE_BYTES) {
+    return { problem: `it is larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MB` };
+  }
+  const opensWith = (mark: number[]): boolean => mark.every((byte, i) => bytes[i] === byte);
+  if (UTF32_MARKS.some(opensWith)) return { problem: "it is in UTF-32; save it as UTF-8" };
+
+  const [marked, mark = []] = MARKS.find(([, mark]) => opensWith(mark)) ?? [];
+  const body = bytes.subarray(mark.length);
+  const decoded = decodeBody(body, marked ?? unmarkedUtf16(body) ?? "utf-8");
+  if ("problem" in decoded) return decoded;
+  if (decoded.text.includes("\0")) return BINARY;
+  return {
+    ...decoded,
+    encode(text) {
+      const encoded = decoded.encode(text);
+      if (!encoded) return undefined;
+      const whole = new Uint8Array(mark.length + encoded.length);
+      whole.set(mark);
+      whole.set(encoded, mark.length);
+      return whole;
+    },
+  };
+}
+
+function decodeBody(bytes: Uint8Array, encoding: Encoding): Decoded | Undecodable {
+  const text = strictly(encoding, bytes);
+  if (encoding !== "utf-8") {
+    if (text === undefined) return { problem: "it starts as UTF-16, but is cut short or damaged" };
+    return { text, encoding, encode: (edited) => encodeUtf16(edited, encoding === "utf-16le") };
+  }
+  if (text === undefined) return bytes.includes(0) ? BINARY : decodeLegacy(bytes);
+  return { text, encoding, encode: (edited) => new TextEncoder().encode(edited) };
+}
+
+function strictly(encoding: Encoding, bytes: Uint8Array): string | undefined {
+  try {
+    return new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Source code is mostly ASCII, so in UTF-16 every other byte is mostly zero. */
+function unmarkedUtf16(bytes: Uint8Array): Encoding | undefined {
+  if (!bytes.includes(0)) return undefined;
+  const zeros = [0, 0];
+  bytes.forEach((byte, i) => (zeros[i % 2] += Number(byte === 0)));
+  const [even, odd] = zeros;
+  if (Math.max(even, odd) * 8 < bytes.length) return undefined;
+  if (odd > 8 * even) return "utf-16le";
+  return even > 8 * odd ? "utf-16be" : undefined;
+}
+
+function encodeUtf16(text: string, littleEndian: boolean): Uint8Array {
+  const view = new DataView(new ArrayBuffer(2 * text.length));
+  for (let i = 0; i < text.length; i++) view.setUint16(2 * i, text.charCodeAt(i), littleEndian);
+  return new Uint8Array(view.buffer);
+}
+
+/**
+ * Code pages differ only in comments and strings, with one exception: the second byte of a
+ * double-byte character can be a backslash, which at the end of a comment would hide the next line.
+ */
+function decodeLegacy(bytes: Uint8Array): Decoded | Undecodable {
+  const japanese = strictly("shift_jis", bytes);
+  const kanaOrWord = /[\u3040-\u30ff]|[\u3000\u4e00-\u9fff\uff01-\uff5e]{2}/;
+  if (japanese !== undefined && kanaOrWord.test(japanese)) {
+    return legacy(bytes, japanese, "shift_jis");
+  }
+  const text = new TextDecoder("windows-1252").decode(bytes);
+  const doubtful = /[^\0-\x7f]\\[ \t]*[\r\n]/.exec(text);
+  if (!doubtful) return legacy(bytes, text, "windows-1252");
+  // Bytes 0x81 to 0x9f are no letters in Latin-1, so this pair is one Japanese character.
+  if (japanese !== undefined && bytes[doubtful.index] < 0xa0) {
+    return legacy(bytes, japanese, "shift_jis");
+  }
+  const line = text.slice(0, doubtful.index).split(/\r\n?|\n/).length;
+  return {
+    problem:
+      `it is not in UTF-8, and line ${line} ends in a byte (0x${BACKSLASH.toString(16)}) that ` +
+      "is a backslash in some encodings and half a character in others; save it as UTF-8",
+  };
+}
+
+/** An edit adds only ASCII and the file's own words, so the file itself is the encoding table. */
+function legacy(bytes: Uint8Array, text: string, encoding: Encoding): Decoded {
+  const opensPair = (byte: number): boolean =>
+    encoding === "shift_jis" && byte > 0x80 && (byte < 0xa0 || byte >= 0xe0);
+
+  function encode(edited: string): Uint8Array | undefined {
+    const spellings = new Map<string, Uint8Array>();
+    let offset = 0;
+    for (const character of text) {
+      const end = offset + (opensPair(bytes[offset]) ? 2 : 1);
+      if (bytes[offset] >= 0x80) spellings.set(character, bytes.subarray(offset, end));
+      offset = end;
+    }
+    const encoded: number[] = [];
+    for (const character of edited) {
+      const code = character.charCodeAt(0);
+      const spelling = code < 0x80 ? [code] : spellings.get(character);
+      if (!spelling) return undefined;
+      encoded.push(...spelling);
+    }
+    return Uint8Array.from(encoded);
+  }
+  return { text, encoding, encode };
+}
