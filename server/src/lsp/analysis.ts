@@ -1,0 +1,201 @@
+import type { DiagnosticReport, FileReport, Progress } from "../report/types";
+import type { Document } from "../service-types";
+import type { DocumentSettings } from "./configuration";
+import { type Buffers, isUnchanged, type Reading } from "./files";
+import { isFinding } from "./verdict";
+import type { Ending, JobEvent, JobKind, Jobs } from "./workers/jobs";
+import type { Pool, Task } from "./workers/pool";
+
+export type Phase =
+  /** About to start. */
+  | "pending"
+  /** Will not start: the settings say to wait for a save or a command. */
+  | "unchecked"
+  | "searching"
+  /** The file does not ask to be checked. */
+  | "skipped"
+  | "done";
+
+export interface AnalysisHost {
+  pool: Pool;
+  buffers: Buffers;
+  onChange(analysis: Analysis): void;
+  onProgress(analysis: Analysis): void;
+  /** A file that the analysis has just read was edited meanwhile. */
+  onOutdated(analysis: Analysis): void;
+  logError(message: string): void;
+}
+
+/** The service keeps to the time limit itself. This ends a job that fails to. */
+const overdueMs = (timeoutSeconds: number): number => (2 * timeoutSeconds + 5) * 1000;
+
+const isRedundancy = ({ code }: DiagnosticReport): boolean => code.startsWith("redundant-");
+
+/**
+ * All that is known of one version of one document. Any change to the document, its settings or
+ * the files that it reads disposes of it, so nothing that it holds can be out of date.
+ */
+export class Analysis {
+  phase: Phase = "pending";
+  /** Partial until the phase is "done". */
+  report?: FileReport;
+  progress?: Progress;
+  settings?: DocumentSettings;
+  isDisposed = false;
+  /** Resolves once the report is final, or it is clear that there will be none. */
+  readonly settled: Promise<void>;
+  private settle!: () => void;
+  private readonly tasks = new Set<Task<unknown>>();
+  private readonly answers = new Map<string, Promise<unknown>>();
+  private readonly readings = new Map<string, Reading>();
+
+  constructor(
+    private readonly host: AnalysisHost,
+    readonly uri: string,
+    readonly version: number,
+    readonly document: Document,
+  ) {
+    this.settled = new Promise((resolve) => (this.settle = resolve));
+  }
+
+  get isBusy(): boolean {
+    return this.phase === "pending" || this.phase === "searching";
+  }
+
+  /** With `always`, a file with no annotation is checked too. */
+  async run(settings: DocumentSettings, always: boolean): Promise<void> {
+    this.settings = settings;
+    const ending = await this.submit("check", { always }, settings).ended;
+    if (this.isDisposed) return;
+    this.report = ending.kind === "done" ? ending.output : this.cutShort(ending.reason);
+    this.enter(this.report ? "done" : "skipped");
+    if (settings.editor.hints) await this.addHints();
+  }
+
+  leaveUnchecked(settings: DocumentSettings): void {
+    this.settings = settings;
+    this.enter("unchecked");
+  }
+
+  /** Runs a further job on this version, unless the same one has been asked for already. */
+  ask<Kind extends JobKind>(
+    kind: Kind,
+    input: Jobs[Kind]["input"],
+  ): Promise<Jobs[Kind]["output"] | undefined> {
+    const key = JSON.stringify([kind, input]);
+    const answer = this.answers.get(key) ?? this.start(kind, input).output;
+    this.answers.set(key, answer);
+    return answer as Promise<Jobs[Kind]["output"] | undefined>;
+  }
+
+  /** Runs a further job. It has no output if it is cancelled or lost. */
+  start<Kind extends JobKind>(
+    kind: Kind,
+    input: Jobs[Kind]["input"],
+  ): { output: Promise<Jobs[Kind]["output"] | undefined>; cancel(): void } {
+    if (this.isDisposed || !this.settings)
+      return { output: Promise.resolve(undefined), cancel() {} };
+    const task = this.submit(kind, input, this.settings);
+    let isWanted = true;
+    const outputOf = (ending: Ending<Jobs[Kind]["output"]>): Jobs[Kind]["output"] | undefined =>
+      ending.kind === "done" && isWanted && !this.isDisposed ? ending.output : undefined;
+    return {
+      output: task.ended.then(outputOf),
+      cancel() {
+        isWanted = false;
+        task.cancel("it was no longer wanted");
+      },
+    };
+  }
+
+  /** The path of a header or model that is no longer as it was read, if there is one. */
+  changedDependency(): string | undefined {
+    return [...this.readings.values()].find((r) => !isUnchanged(r, this.host.buffers))?.path;
+  }
+
+  dependsOn(path: string): boolean {
+    return this.readings.has(path);
+  }
+
+  stop(): void {
+    for (const task of this.tasks) task.cancel("it was stopped");
+  }
+
+  dispose(): void {
+    this.isDisposed = true;
+    this.stop();
+    this.settle();
+  }
+
+  private enter(phase: Phase): void {
+    this.phase = phase;
+    if (!this.isBusy) this.settle();
+    this.host.onChange(this);
+  }
+
+  private submit<Kind extends JobKind>(
+    kind: Kind,
+    input: Jobs[Kind]["input"],
+    { editor, service }: DocumentSettings,
+  ): Task<Jobs[Kind]["output"]> {
+    const { pool, buffers } = this.host;
+    const job = { kind, input, document: this.document, settings: service, buffers };
+    const task = pool.submit(job, editor.memoryMegabytes, (event) => this.receive(event));
+    const limit = service.timeoutSeconds;
+    const overdue = (): void => task.cancel(`it overran the time limit of ${limit} s`);
+    const timer = limit === undefined ? undefined : setTimeout(overdue, overdueMs(limit));
+    this.tasks.add(task);
+    void task.ended.then((ending) => {
+      clearTimeout(timer);
+      this.tasks.delete(task);
+      if (ending.kind === "lost" && ending.stack) this.host.logError(ending.stack);
+    });
+    return task;
+  }
+
+  private receive(event: JobEvent): void {
+    if (this.isDisposed) return;
+    switch (event.kind) {
+      case "accepted":
+        return this.enter("searching");
+      case "partial":
+        this.report = event.report;
+        return this.host.onChange(this);
+      case "progress":
+        this.progress = event.progress;
+        return this.host.onProgress(this);
+      case "read":
+        if (this.dependsOn(event.reading.path)) return;
+        this.readings.set(event.reading.path, event.reading);
+        if (!isUnchanged(event.reading, this.host.buffers)) this.host.onOutdated(this);
+    }
+  }
+
+  /** What was found before the worker was lost stands, but nothing counts as proved. */
+  private cutShort(reason: string): FileReport {
+    const { path, text } = this.document;
+    const known = this.report ?? { path, runs: [], diagnostics: [], dependencies: [] };
+    const firstLineEnd = { line: 0, character: text.search(/[\r\n]|$/) };
+    const incomplete: DiagnosticReport = {
+      code: "incomplete",
+      severity: "warning",
+      message: `the check did not finish: ${reason}`,
+      range: { start: { line: 0, character: 0 }, end: firstLineEnd },
+      related: [],
+      notes: [],
+      fixes: [],
+    };
+    return { ...known, diagnostics: [...known.diagnostics, incomplete] };
+  }
+
+  /** Redundancy costs a search for each flush and fence, so it comes after a clean verdict. */
+  private async addHints(): Promise<void> {
+    const report = this.report;
+    if (!report?.runs.length || report.runs.some((run) => !run.complete || run.litmus)) return;
+    if (report.diagnostics.some(isFinding)) return;
+    const hints = (await this.ask("hints", undefined))?.diagnostics.filter(isRedundancy);
+    if (!hints?.length) return;
+    this.report = { ...report, diagnostics: [...report.diagnostics, ...hints] };
+    this.host.onChange(this);
+  }
+}

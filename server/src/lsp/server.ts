@@ -1,0 +1,163 @@
+import { TextDocument } from "vscode-languageserver-textdocument";
+import {
+  CodeActionKind,
+  type Connection,
+  type InitializeParams,
+  MessageType,
+  type ServerCapabilities,
+  TextDocuments,
+  TextDocumentSyncKind,
+} from "vscode-languageserver/node";
+import type { Analysis } from "./analysis";
+import { Checker } from "./checker";
+import { type Client, describeClient } from "./client";
+import { Configuration } from "./configuration";
+import { CodeActions } from "./features/code-actions";
+import { CodeLenses } from "./features/code-lenses";
+import { drawingFor } from "./features/drawings";
+import { hoverAt } from "./features/hovers";
+import { inlayHintsIn } from "./features/inlay-hints";
+import { Publisher } from "./features/publisher";
+import type { ClientNotifications, DocumentParams, Requests } from "./protocol";
+import { FIX_ALL_KIND, TIGHTEN_KIND } from "./protocol";
+
+/** Our own client implements these commands itself. For any other, the server does. */
+const COMMANDS = ["fenceline.checkFile", "fenceline.stop", "fenceline.showDrawing"];
+
+function capabilitiesFor(client: Client): ServerCapabilities {
+  const { QuickFix, Refactor } = CodeActionKind;
+  return {
+    textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
+    hoverProvider: true,
+    inlayHintProvider: true,
+    codeLensProvider: { resolveProvider: false },
+    codeActionProvider: { codeActionKinds: [QuickFix, Refactor, FIX_ALL_KIND, TIGHTEN_KIND] },
+    executeCommandProvider: client.isFenceline ? undefined : { commands: COMMANDS },
+    workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+  };
+}
+
+/** Connects the protocol's messages to the checker and the features. */
+class Server {
+  private readonly configuration: Configuration;
+  private readonly publisher: Publisher;
+  private readonly checker: Checker;
+  private readonly lenses = new CodeLenses();
+  private readonly actions: CodeActions;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly client: Client,
+    params: InitializeParams,
+  ) {
+    this.configuration = new Configuration(connection, params);
+    this.publisher = new Publisher(connection, client);
+    this.checker = new Checker(this.configuration, this.publisher);
+    this.actions = new CodeActions(client);
+  }
+
+  followDocuments(documents: TextDocuments<TextDocument>): void {
+    documents.onDidChangeContent(({ document }) => this.checker.update(document));
+    documents.onDidSave(() => this.checker.saved());
+    documents.onDidClose(({ document }) => {
+      this.checker.close(document);
+      this.publisher.close(document.uri);
+      this.lenses.close(document.uri);
+    });
+  }
+
+  followWorkspace(): void {
+    const { connection, configuration, checker } = this;
+    connection.onDidChangeWatchedFiles(() => checker.reviewDependencies());
+    connection.onDidChangeConfiguration(({ settings }) => {
+      configuration.changed(settings);
+      checker.settingsChanged();
+    });
+    if (!this.client.reportsFolders) return;
+    connection.onInitialized(() => {
+      connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
+        const kept = configuration.folders.filter((uri) => !removed.some((f) => f.uri === uri));
+        configuration.folders = [...kept, ...added.map((folder) => folder.uri)];
+        configuration.changed();
+        checker.settingsChanged();
+      });
+    });
+  }
+
+  answerStandardRequests(): void {
+    const { connection } = this;
+    const forDocument =
+      <Params extends { textDocument: DocumentParams }, Result>(
+        answer: (analysis: Analysis, params: Params) => Promise<Result>,
+      ) =>
+      async (params: Params): Promise<Result | null> => {
+        const analysis = this.checker.analysisOf(params.textDocument.uri);
+        return analysis ? answer(analysis, params) : null;
+      };
+    connection.onHover(forDocument((analysis, { position }) => hoverAt(analysis, position)));
+    connection.onCodeLens(forDocument((analysis) => this.lenses.provide(analysis)));
+    connection.onCodeAction(forDocument((analysis, p) => this.actions.provide(analysis, p)));
+    connection.languages.inlayHint.on(
+      forDocument((analysis, p) => inlayHintsIn(analysis, p.range)),
+    );
+    connection.onExecuteCommand(({ command, arguments: given }) => {
+      this.execute(command, { uri: "", ...(given?.[0] as Partial<DocumentParams>) });
+      return null;
+    });
+  }
+
+  answerOwnMessages(): void {
+    const { connection, checker } = this;
+    const onNotification = <Method extends keyof ClientNotifications>(
+      method: Method,
+      handler: (params: ClientNotifications[Method]) => void,
+    ): unknown => connection.onNotification(method, handler);
+    const onRequest = <Method extends keyof Requests>(
+      method: Method,
+      handler: (params: Requests[Method]["params"]) => Promise<Requests[Method]["result"]>,
+    ): unknown => connection.onRequest(method, handler);
+
+    onNotification("fenceline/check", ({ uri }) => checker.request(uri));
+    onNotification("fenceline/stop", ({ uri }) => checker.analysisOf(uri)?.stop());
+    onRequest("fenceline/drawing", (params) =>
+      Promise.resolve(drawingFor(checker.analysisOf(params.uri), params)),
+    );
+    onRequest("fenceline/applyFix", async ({ uri, token }) => {
+      const analysis = checker.analysisOf(uri);
+      const edit = analysis && this.actions.redeem(analysis, token);
+      return edit !== undefined && (await connection.workspace.applyEdit(edit)).applied;
+    });
+  }
+
+  private execute(command: string, params: DocumentParams): void {
+    const analysis = this.checker.analysisOf(params.uri);
+    if (!analysis) this.tell(`${command} takes { "uri": ... }, naming an open document.`);
+    else if (command === "fenceline.checkFile") this.checker.request(params.uri);
+    else if (command === "fenceline.stop") analysis.stop();
+    else if (command === "fenceline.showDrawing") {
+      const result = drawingFor(analysis, params);
+      if (result.kind === "drawing") this.tell(result.drawing.summary);
+      else this.tell(result.kind === "none" ? result.reason : "There is no verdict yet.");
+    }
+  }
+
+  private tell(message: string): void {
+    const params = { type: MessageType.Info, message };
+    void this.connection.sendNotification("window/showMessage", params);
+  }
+}
+
+export function serve(connection: Connection): void {
+  const documents = new TextDocuments(TextDocument);
+  documents.listen(connection);
+  connection.onInitialize((params) => {
+    const client = describeClient(params);
+    const server = new Server(connection, client, params);
+    server.followDocuments(documents);
+    server.followWorkspace();
+    server.answerStandardRequests();
+    server.answerOwnMessages();
+    return { capabilities: capabilitiesFor(client), serverInfo: { name: "fenceline" } };
+  });
+  connection.listen();
+}

@@ -1,0 +1,51 @@
+// The messages between the server's thread and its workers.
+import type {
+  FileReport,
+  FixReport,
+  Hover,
+  InlayHint,
+  Position,
+  Progress,
+  Range,
+} from "../../report/types";
+import type { Document, Settings } from "../../service-types";
+import type { Buffers, Reading } from "../files";
+
+/** Each kind of job, with what it needs besides the document, and what it gives. */
+export interface Jobs {
+  /** Gives nothing for a file that does not ask to be checked, unless `always`. */
+  check: { input: { always: boolean }; output: FileReport | undefined };
+  hints: { input: undefined; output: FileReport };
+  hover: { input: Position; output: Hover | undefined };
+  inlayHints: { input: undefined; output: InlayHint[] };
+  fix: { input: { tighten: boolean }; output: FixReport | undefined };
+  refactorings: { input: Range; output: FixReport[] };
+}
+
+export type JobKind = keyof Jobs;
+
+export interface Job<Kind extends JobKind = JobKind> {
+  kind: Kind;
+  input: Jobs[Kind]["input"];
+  document: Document;
+  settings: Settings;
+  buffers: Buffers;
+}
+
+export type JobEvent =
+  | { kind: "accepted" }
+  | { kind: "read"; reading: Reading }
+  | { kind: "progress"; progress: Progress }
+  | { kind: "partial"; report: FileReport };
+
+export type Ending<Output> =
+  | { kind: "done"; output: Output }
+  /** `reason` completes "The check did not finish: ". */
+  | { kind: "lost"; reason: string; stack?: string };
+
+export type WorkerMessage = JobEvent | Ending<unknown>;
+
+export interface WorkerData {
+  /** One shared cell. The server sets it to 1 to end the worker's current job. */
+  cancelled: Int32Array;
+}
