@@ -1,9 +1,15 @@
+// Builds everything into dist/, or only the outputs that are named as arguments.
 import { build } from "esbuild";
 import { buildCommand } from "./build-command.mjs";
 import { bundledText } from "./bundled-text.mjs";
 
 /** Output name in dist/ to entry point. */
-const NODE_ENTRIES = {};
+const NODE_ENTRIES = {
+  extension: "client/src/extension.ts",
+  index: "server/src/index.ts",
+  server: "server/src/lsp/main.ts",
+  "server-worker": "server/src/lsp/workers/worker.ts",
+};
 
 const forNode = {
   outdir: process.env.FENCELINE_OUT ?? "dist",
@@ -15,13 +21,21 @@ const forNode = {
   logLevel: "warning",
 };
 
-await build({
-  entryPoints: { webview: "client/webview/main.tsx" },
-  outdir: forNode.outdir,
-  bundle: true,
-  minify: true,
-  target: "chrome122",
-  logLevel: "warning",
-});
-await buildCommand(forNode);
-await build({ ...forNode, entryPoints: NODE_ENTRIES });
+const chosen = process.argv.slice(2);
+const isChosen = (name) => chosen.length === 0 || chosen.includes(name);
+
+if (isChosen("webview")) {
+  await build({
+    entryPoints: { webview: "client/webview/main.tsx" },
+    outdir: forNode.outdir,
+    bundle: true,
+    minify: true,
+    target: "chrome122",
+    logLevel: "warning",
+  });
+}
+if (isChosen("cli")) await buildCommand(forNode);
+const entryPoints = Object.entries(NODE_ENTRIES)
+  .filter(([name]) => isChosen(name))
+  .map(([name, source]) => ({ in: source, out: name }));
+await build({ ...forNode, entryPoints });
