@@ -1,7 +1,8 @@
 import { Refusal } from "../../source/diagnostic";
 import { textOf, type ReadFile, type SourceFile, type Span } from "../../source/source-file";
+import { didYouMean } from "../../source/suggest";
 import type { Binding, Definitions, Expression, Pattern, Statement } from "../../syntax/cat/ast";
-import { parseCat } from "../../syntax/cat/parser";
+import { parseCat, STATEMENTS } from "../../syntax/cat/parser";
 import { Includes } from "./includes";
 import { asTerm, describe, meaningOf, Operators, spread } from "./operators";
 import {
@@ -238,7 +239,9 @@ class Compiler {
         const { argument, span } = expression;
         const callee = this.expression(expression.callee, scope);
         if (callee.kind !== "function") {
-          const message = `expected an operator before this, since it follows ${describe(callee)}`;
+          // A misspelt keyword reads as an argument of the name that ends the line before.
+          const advice = didYouMean(textOf(argument.span), STATEMENTS);
+          const message = `expected an operator between ${describe(callee)} and this${advice}`;
           throw new Refusal("syntax", message, argument.span);
         }
         const meaning = this.expression(argument, scope);

@@ -76,8 +76,9 @@ export class Operators {
     if (operator === "[]") return terms.apply("identity", "relation", asTerm(operand, "set", span));
     if (operator === "~") {
       const term = asTerm(operand, "either", span);
+      // A set is a first row, so the full relation will do where the sort is still open.
       const whole = term.sort === "set" ? all : this.square(all);
-      return terms.apply("difference", whole.sort, whole, term);
+      return terms.apply("difference", term.sort, whole, term);
     }
     const relation = asTerm(operand, "relation", span);
     if (operator === "^-1") return terms.apply("inverse", "relation", relation);

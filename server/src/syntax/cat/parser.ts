@@ -1,6 +1,6 @@
 import { Refusal } from "../../source/diagnostic";
 import type { SourceFile, Span } from "../../source/source-file";
-import { didYouMean } from "../../source/suggest";
+import { closest, didYouMean } from "../../source/suggest";
 import type {
   Binding,
   Definitions,
@@ -21,7 +21,16 @@ const POSTFIX = ["+", "*", "?", "^-1"] as const;
 const TESTS = ["acyclic", "irreflexive", "empty"] as const;
 const ROLES = ["flag", "undefined_unless", "assert"] as const;
 const OPENERS = ["(", "[", "{", "_", "0", "begin"];
-const STATEMENTS = [...TESTS, ...ROLES, "let", "include", "procedure", "call", "show", "with"];
+export const STATEMENTS = [
+  ...TESTS,
+  ...ROLES,
+  "let",
+  "include",
+  "procedure",
+  "call",
+  "show",
+  "with",
+];
 
 /** The parts of herd7's language that ours lacks, by the token that gives each away. */
 const NOT_MODELLED = new Map([
@@ -46,8 +55,11 @@ class Parser {
 
   model(): Statement[] {
     // The title: up to two words, of which the last may be quoted.
-    if (this.peek().kind === "name") this.position++;
-    if (this.peek().kind === "name" || this.peek().kind === "string") this.position++;
+    const { kind, text } = this.peek();
+    if (kind === "name" && !closest(text, TESTS)) this.position++;
+    if (this.peek().kind === "string" || (this.position > 0 && this.peek().kind === "name")) {
+      this.position++;
+    }
     this.accept("catdep");
     const statements = this.statements();
     if (this.peek().kind !== "end") throw this.expected("a definition or a check");
