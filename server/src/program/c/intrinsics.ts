@@ -1,0 +1,162 @@
+// What each intrinsic does. syntax/c/intrinsics.ts has the signatures.
+import { fetchOperation, type FetchName, type IntrinsicName } from "../../syntax/c/intrinsics";
+import { sizeOf } from "../../syntax/c/layout";
+import { decodeText } from "../../syntax/c/parse/literals";
+import { spell } from "../../syntax/c/spell";
+import { withoutConversions, type Expression } from "../../syntax/c/tree";
+import { constant, type FenceKind, type FlushKind, type Operand } from "../instruction";
+import { U64 } from "../value";
+import { ATOMICS, fetchAndApply, wordArgument, type Call, type Lowering } from "./atomics";
+import { ZERO } from "./builder";
+import { effect, value } from "./expressions";
+import type { Frame } from "./frame";
+import { exportLocals } from "./locals";
+
+/** Every allocation is aligned to this. */
+const PAGE_BYTES = 4096;
+
+function operands(f: Frame, { args }: Call): Operand[] {
+  return args.map((argument) => value(f, argument));
+}
+
+function fence(kind: FenceKind): Lowering {
+  return (f, { span }) => f.emit({ op: "fence", kind }, span);
+}
+
+function flush(kind: FlushKind): Lowering {
+  return (f, { args, span }) => f.emit({ op: "flush", kind, address: value(f, args[0]) }, span);
+}
+
+function targetBytes({ type, span }: Expression): Operand {
+  return constant(sizeOf(type.kind === "pointer" ? type.target : type, span));
+}
+
+const ignore: Lowering = (f, { args }) => {
+  for (const argument of args) effect(f, argument);
+  return [ZERO];
+};
+
+const firstArgument: Lowering = (f, { args }) => {
+  const result = value(f, args[0]);
+  for (const hint of args.slice(1)) effect(f, hint);
+  return [result];
+};
+
+const fail: Lowering = (f, { written, span }) => {
+  f.emit({ op: "assert", condition: ZERO, text: `${written}()` }, span);
+};
+
+const exitThread: Lowering = (f, { args, span }) => {
+  const result = value(f, args[0]);
+  exportLocals(f, span);
+  f.emit({ op: "exitThread", value: result }, span);
+};
+
+const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
+  ...ATOMICS,
+  __atomic_signal_fence: ignore,
+
+  __builtin_expect: firstArgument,
+  __builtin_expect_with_probability: firstArgument,
+  __builtin_assume_aligned: firstArgument,
+  __builtin_prefetch: ignore,
+  __builtin_unreachable: fail,
+  __builtin_trap: fail,
+  __builtin_alloca: (f, call) => {
+    const [bytes] = operands(f, call);
+    return [f.compute((to) => ({ op: "local", to, name: "(alloca)", bytes }), call.span)];
+  },
+
+  __fenceline_mfence: fence("mfence"),
+  __fenceline_sfence: fence("sfence"),
+  __fenceline_dsb: fence("dsb.sy"),
+  __fenceline_dmb: fence("dmb.sy"),
+  __fenceline_dmb_ld: fence("dmb.ld"),
+  __fenceline_dmb_st: fence("dmb.st"),
+  __fenceline_isb: fence("isb"),
+  __fenceline_drain: fence("drain"),
+  __fenceline_clflush: flush("clflush"),
+  __fenceline_clflushopt: flush("clflushopt"),
+  __fenceline_clwb: flush("clwb"),
+  __fenceline_dc_cvap: flush("dc.cvap"),
+  __fenceline_writeback: flush("writeback"),
+
+  __fenceline_get: (f, call) => {
+    const [local, remote] = operands(f, call);
+    f.emit({ op: "get", local, remote, bytes: targetBytes(call.args[0]) }, call.span);
+  },
+  __fenceline_put: (f, call) => {
+    const [remote, local] = operands(f, call);
+    f.emit({ op: "put", local, remote, bytes: targetBytes(call.args[0]) }, call.span);
+  },
+  __fenceline_put_value: (f, { args, span }) => {
+    const remote = value(f, args[0]);
+    f.emit(
+      { op: "putValue", remote, value: wordArgument(f, args[1]), bytes: targetBytes(args[0]) },
+      span,
+    );
+  },
+  __fenceline_poll: (f, { args, span }) => f.emit({ op: "poll", node: value(f, args[0]) }, span),
+  __fenceline_rfence: (f, { args, span }) =>
+    f.emit({ op: "rfence", node: value(f, args[0]) }, span),
+
+  __fenceline_assume: (f, { args, span }) =>
+    f.emit({ op: "assume", condition: value(f, args[0]) }, span),
+  __fenceline_assert: (f, { args, span }) => {
+    f.emit({ op: "assert", condition: value(f, args[0]), text: spell(args[0]) }, span);
+  },
+  __fenceline_choose: (f, call) => {
+    const [low, high] = operands(f, call);
+    return [f.compute((to) => ({ op: "choose", to, low, high }), call.span)];
+  },
+  __fenceline_abort: fail,
+  __fenceline_unsupported: (f, { args, span }) => {
+    const text = withoutConversions(args[0]);
+    const literal = text.kind === "address" && text.operand.kind === "variable" && text.operand;
+    f.refuse(decodeText((literal && literal.variable.characters) || []), span);
+  },
+  __fenceline_nothing: ignore,
+  __fenceline_output: ignore,
+
+  __fenceline_malloc: (f, call) => {
+    const [bytes] = operands(f, call);
+    return [f.compute((to) => ({ op: "malloc", to, bytes }), call.span)];
+  },
+  __fenceline_calloc: (f, call) => {
+    const [count, size] = operands(f, call);
+    const bytes = f.binary("mul", count, size, U64, call.span);
+    return [f.compute((to) => ({ op: "malloc", to, bytes, zeroed: true }), call.span)];
+  },
+  __fenceline_aligned_alloc: (f, call) => {
+    const { span } = call;
+    const [align, bytes] = operands(f, call);
+    f.when(f.binary("gt", align, constant(PAGE_BYTES), U64, span), span, () =>
+      f.refuse(`an alignment of more than ${PAGE_BYTES} bytes is not supported`, span),
+    );
+    return [f.compute((to) => ({ op: "malloc", to, bytes }), span)];
+  },
+  __fenceline_free: (f, { args, span }) => f.emit({ op: "free", address: value(f, args[0]) }, span),
+
+  __fenceline_spawn: (f, call) => {
+    const [callee, argument] = operands(f, call);
+    return [f.compute((to) => ({ op: "spawn", to, callee, args: [argument] }), call.span)];
+  },
+  __fenceline_join: (f, call) => {
+    const [handle] = operands(f, call);
+    return [f.compute((to) => ({ op: "join", to, handle }), call.span)];
+  },
+  __fenceline_self: (f, { span }) => [f.compute((to) => ({ op: "self", to }), span)],
+  __fenceline_exit_thread: exitThread,
+  __fenceline_exit: (f, call) => {
+    exitThread(f, call);
+    f.module.processExits.add(f.code[f.code.length - 1]);
+  },
+};
+
+export function lowerIntrinsic(f: Frame, call: Call): Operand[] {
+  const lower = fetchOperation(call.name)
+    ? fetchAndApply
+    : LOWERINGS[call.name as keyof typeof LOWERINGS];
+  const result = lower(f, call);
+  return (call.type.kind !== "void" && result) || [];
+}

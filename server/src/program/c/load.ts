@@ -1,0 +1,126 @@
+import type { Diagnostic } from "../../source/diagnostic";
+import type { SourceFile } from "../../source/source-file";
+import type { Annotation } from "../../syntax/annotations/annotation";
+import { parseC } from "../../syntax/c/parse";
+import { Problems, unsupported } from "../../syntax/c/problems";
+import type { TranslationUnit } from "../../syntax/c/unit";
+import { walk } from "../../syntax/c/walk";
+import type { Loaded, LoadOptions, Program } from "../program";
+import { Conditions } from "./conditions";
+import { Module } from "./module";
+import { placeGlobals } from "./placement";
+import { refuseExitInSpawnedThreads } from "./process-exit";
+
+function applyAnnotation(
+  program: Program,
+  annotation: Annotation,
+  unit: TranslationUnit,
+  conditions: Conditions,
+): void {
+  const expressions = unit.expressions.get(annotation) ?? [];
+  switch (annotation.kind) {
+    case "model":
+      program.models.push(...annotation.models.map(({ text, span }) => ({ name: text, span })));
+      break;
+    case "unroll":
+    case "crashes":
+      program[annotation.kind] = annotation.count;
+      break;
+    case "observe":
+      for (const item of expressions) conditions.observe(item);
+      break;
+    case "robust":
+    case "persists in order":
+      program.claims.push({ kind: annotation.kind, span: annotation.span });
+      break;
+    case "allowed":
+    case "forbidden":
+    case "always":
+    case "after crash": {
+      const { span } = annotation.condition;
+      program.claims.push({
+        kind: annotation.kind,
+        span,
+        condition: conditions.condition(expressions[0], span),
+      });
+      break;
+    }
+    case "connect":
+      throw unsupported("the `connect` annotation is not supported", annotation.keyword);
+  }
+}
+
+function mayExitThreads(unit: TranslationUnit): boolean {
+  let found = false;
+  for (const { body } of unit.functions) {
+    walk(body, (node) => {
+      found ||=
+        node.kind === "intrinsic"
+          ? node.name.startsWith("__fenceline_exit")
+          : node.kind === "function" && /^(pthread_|thrd_|_)?exit$/i.test(node.symbol.name);
+    });
+  }
+  return found;
+}
+
+function lowerUnit(unit: TranslationUnit, problems: Problems): Program {
+  const module = new Module(problems, unit.scope.parent);
+  const conditions = new Conditions(module);
+  const program: Program = {
+    source: unit.source,
+    language: unit.isSnippet ? "fence" : "c",
+    globals: [],
+    functions: module.functions,
+    threads: unit.threads.map(({ name, span, node, definition }, index) => ({
+      name,
+      span,
+      node,
+      entry: module.idOf(definition, index),
+    })),
+    init: module.sequence(unit.init),
+    recovery: module.sequence(unit.recovery),
+    observables: conditions.observables,
+    claims: [],
+    models: [],
+  };
+  placeGlobals(unit, module.globals, problems);
+  for (const annotation of unit.annotations) {
+    problems.attempt(() => applyAnnotation(program, annotation, unit, conditions));
+  }
+  if (unit.threads.length === 0) for (const definition of unit.functions) module.idOf(definition);
+  module.mayExitThreads =
+    conditions.observables.some(({ isGlobal }) => !isGlobal) && mayExitThreads(unit);
+  module.complete();
+  refuseExitInSpawnedThreads(module);
+  program.globals = module.globals.finish(module.functions);
+  return program;
+}
+
+/** A C++ file is read as C. Where that fails, one message serves better than a C parser's many. */
+function explainedForCpp(source: SourceFile, diagnostics: Diagnostic[]): Diagnostic[] {
+  if (!/\.(cc|cpp|cxx|hh|hpp|hxx)$/i.test(source.path)) return diagnostics;
+  const [{ message, span }] = diagnostics;
+  return [
+    {
+      code: "unsupported",
+      message: `C++ is supported only as far as it is also C: ${message}`,
+      span,
+    },
+  ];
+}
+
+function inOrder(source: SourceFile, diagnostics: Diagnostic[]): Diagnostic[] {
+  const rank = ({ span }: Diagnostic) => (span.file === source ? span.start : -1);
+  return diagnostics.toSorted((a, b) => rank(a) - rank(b));
+}
+
+export function loadC(source: SourceFile, options: LoadOptions = {}): Loaded {
+  const { unit, diagnostics } = parseC(source, options);
+  if (!unit || diagnostics.length > 0)
+    return { diagnostics: explainedForCpp(source, inOrder(source, diagnostics)) };
+  const problems = new Problems();
+  const program = problems.guard(source.span(0, 0), () => lowerUnit(unit, problems));
+  // Our headers' functions are parsed only now, and report to the parser's list.
+  const errors = inOrder(source, [...diagnostics, ...problems.diagnostics]);
+  return errors.length > 0 ? { diagnostics: errors } : { program, diagnostics: [] };
+}

@@ -1,0 +1,166 @@
+import type { Span } from "../../source/source-file";
+import { forwardingDefinition } from "../../syntax/c/parse/functions";
+import { unsupported, type Problems } from "../../syntax/c/problems";
+import type { Scope } from "../../syntax/c/scope";
+import type { FunctionDefinition, FunctionSymbol, Variable } from "../../syntax/c/tree";
+import { constant, register, type Instruction, type Operand } from "../instruction";
+import { functionAddress, type Func, type FunctionId } from "../program";
+import type { IntType } from "../value";
+import { ZERO } from "./builder";
+import { Frame, isInRegister, type Export } from "./frame";
+import { Globals } from "./globals";
+import { allocate, define, localPlace } from "./locals";
+import { initialize } from "./places";
+import { leavesOf } from "./representation";
+import { closingSpan, lowerReturn, lowerStatement } from "./statements";
+
+/** Returns how many registers the arguments take. */
+function receiveArguments(f: Frame, { type, nameSpan }: FunctionDefinition): number {
+  if (type.isVariadic) throw unsupported("a variadic function is not supported", nameSpan);
+  const given = type.parameters.map(({ type, span }) =>
+    leavesOf(type, span).map(() => f.variable()),
+  );
+  const count = f.registerCount;
+  type.parameters.forEach((parameter, index) => {
+    if (isInRegister(parameter)) return f.assignRegister(parameter, given[index][0]);
+    allocate(f, parameter);
+    return initialize(f, localPlace(f, parameter), given[index].map(register), parameter.span);
+  });
+  for (const length of type.lengths) define(f, length);
+  return count;
+}
+
+/** The functions and globals of a program, each lowered once something refers to it. */
+export class Module {
+  readonly globals = new Globals(this);
+  /** The `exitThread` instructions that stand for `exit`. */
+  readonly processExits = new Set<Instruction>();
+  /** The functions that may be called through a pointer. */
+  readonly addressTaken = new Set<FunctionId>();
+  /** Whether a thread may end inside a call. */
+  mayExitThreads = false;
+  private readonly ids = new Map<FunctionDefinition | FunctionSymbol, FunctionId>();
+  private readonly queue: [FunctionId, FunctionDefinition][] = [];
+  private readonly exports = new Map<number, Export[]>();
+  private readonly threadOf = new Map<FunctionDefinition, number>();
+  private slotCount = 0;
+
+  constructor(
+    readonly problems: Problems,
+    /** Has the definitions of what the user only declares. */
+    private readonly library?: Scope,
+    readonly functions: Func[] = [],
+  ) {}
+
+  add(func: Func): FunctionId {
+    return this.functions.push(func) - 1;
+  }
+
+  idOf(definition: FunctionDefinition, thread?: number): FunctionId {
+    if (thread !== undefined) this.threadOf.set(definition, thread);
+    let id = this.ids.get(definition);
+    if (id === undefined) {
+      id = this.add(new Frame(this).toFunction(definition.name, definition.nameSpan));
+      this.ids.set(definition, id);
+      this.queue.push([id, definition]);
+    }
+    return id;
+  }
+
+  /** Makes a function that is lowered already the meaning of `symbol`. */
+  link(symbol: FunctionSymbol, id: FunctionId): void {
+    this.ids.set(symbol, id);
+  }
+
+  private definitionOf(symbol: FunctionSymbol): FunctionDefinition | undefined {
+    if (symbol.definition) return symbol.definition();
+    if (symbol.intrinsic) return forwardingDefinition(symbol);
+    const ours = this.library?.lookup(symbol.name);
+    return ours?.kind === "function" && ours !== symbol ? this.definitionOf(ours) : undefined;
+  }
+
+  private resolve(symbol: FunctionSymbol): FunctionId | undefined {
+    const definition = !this.ids.has(symbol) && this.definitionOf(symbol);
+    if (definition) this.link(symbol, this.idOf(definition));
+    return this.ids.get(symbol);
+  }
+
+  callTarget(symbol: FunctionSymbol, span: Span): Operand {
+    const id = this.resolve(symbol);
+    if (id === undefined) throw unsupported(`\`${symbol.name}\` has no definition to run`, span);
+    if (!symbol.type.isVariadic) return constant(functionAddress(id));
+    throw unsupported(`the variadic function \`${symbol.name}\` is not supported`, span);
+  }
+
+  /** A function with no definition still has an address; only a call of it is refused. */
+  pointerTo(symbol: FunctionSymbol, span: Span): Operand {
+    let id = this.resolve(symbol);
+    if (id === undefined) {
+      const f = new Frame(this);
+      f.refuse(`\`${symbol.name}\` has no definition to run`, span);
+      id = this.add(f.toFunction(symbol.name, symbol.span));
+      this.link(symbol, id);
+    }
+    this.addressTaken.add(id);
+    return constant(functionAddress(id));
+  }
+
+  /** Must be asked before the thread's body is lowered. `slot` fixes the answer. */
+  exportSlot(
+    thread: number,
+    variable: Variable,
+    offset: number,
+    type: IntType,
+    slot?: number,
+  ): number {
+    const exports = this.exports.get(thread) ?? [];
+    this.exports.set(thread, exports);
+    const same = exports.find(
+      (other) =>
+        other.variable === variable &&
+        other.offset === offset &&
+        other.type.bytes === type.bytes &&
+        other.type.signed === type.signed,
+    );
+    if (same) return same.slot;
+    exports.push({ slot: slot ?? this.slotCount++, variable, offset, type });
+    return exports[exports.length - 1].slot;
+  }
+
+  /** One function that calls each in turn. */
+  sequence(definitions: FunctionDefinition[]): FunctionId | undefined {
+    if (definitions.length <= 1)
+      return definitions.map((definition) => this.idOf(definition)).at(0);
+    const f = new Frame(this);
+    for (const definition of definitions) {
+      const { type, nameSpan: span } = definition;
+      const args = type.parameters.flatMap((parameter) =>
+        leavesOf(parameter.type, span).map(() => ZERO),
+      );
+      f.emit(
+        { op: "call", callee: constant(functionAddress(this.idOf(definition))), args, results: [] },
+        span,
+      );
+    }
+    return this.add(f.toFunction(definitions[0].name, definitions[0].nameSpan));
+  }
+
+  private lower(definition: FunctionDefinition): Func {
+    const { name, nameSpan, body, type } = definition;
+    const f = new Frame(this);
+    f.exports = this.exports.get(this.threadOf.get(definition) ?? -1) ?? [];
+    let parameterCount = 0;
+    f.guarded(nameSpan, () => (parameterCount = receiveArguments(f, definition)));
+    for (const statement of body.body) lowerStatement(f, statement);
+    const returnsZero = name === "main" && type.returns.kind === "integer";
+    lowerReturn(f, returnsZero ? [ZERO] : [], closingSpan(body.span));
+    return f.toFunction(name, nameSpan, parameterCount);
+  }
+
+  /** Lowers all that has been referred to, and all that that refers to. */
+  complete(): void {
+    for (let next = this.queue.pop(); next; next = this.queue.pop()) {
+      this.functions[next[0]] = this.lower(next[1]);
+    }
+  }
+}

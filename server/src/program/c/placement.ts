@@ -1,0 +1,92 @@
+// The annotations that say where globals live.
+import { didYouMean } from "../../source/suggest";
+import type { Annotation, Name } from "../../syntax/annotations/annotation";
+import { recoverable, syntaxError, unsupported, type Problems } from "../../syntax/c/problems";
+import type { Variable } from "../../syntax/c/tree";
+import type { TranslationUnit } from "../../syntax/c/unit";
+import { CACHE_LINE_BYTES, type Global } from "../program";
+import type { Globals } from "./globals";
+
+function globalNamed(unit: TranslationUnit, { text, span }: Name): Variable {
+  const binding = unit.scope.lookup(text);
+  if (binding?.kind === "variable") return binding;
+  if (text.includes("."))
+    throw unsupported(`this takes whole globals, not a member such as \`${text}\``, span);
+  const suggestion = didYouMean(
+    text,
+    unit.globals.map(({ name }) => name),
+  );
+  throw syntaxError(`there is no global \`${text}\`${suggestion}`, span);
+}
+
+/** Annotations that have a global in common put all of theirs in one line. */
+function cacheLines(
+  unit: TranslationUnit,
+  problems: Problems,
+): { members: Variable[]; annotation: Annotation }[] {
+  let lines: { members: Variable[]; annotation: Annotation }[] = [];
+  for (const annotation of unit.annotations) {
+    if (annotation.kind !== "cacheline") continue;
+    const named = annotation.names.flatMap(
+      (name) => problems.attempt(() => globalNamed(unit, name)) ?? [],
+    );
+    const joined = lines.filter(({ members }) => members.some((member) => named.includes(member)));
+    const members = new Set([...joined.flatMap((line) => line.members), ...named]);
+    lines = [
+      ...lines.filter((line) => !joined.includes(line)),
+      { members: [...members], annotation },
+    ];
+  }
+  return lines;
+}
+
+/** In the order of their declarations, so that addresses compare as they would in a binary. */
+function assignAddresses(unit: TranslationUnit, globals: Globals, problems: Problems): void {
+  const lines = cacheLines(unit, problems);
+  const lineOf = new Map(lines.flatMap((line) => line.members.map((member) => [member, line])));
+  for (const variable of new Set([...unit.globals, ...lineOf.keys()])) {
+    const line = lineOf.get(variable);
+    if (globals.isPlaced(variable) || (variable.isExternal && !line)) continue;
+    try {
+      const bytes = globals.place(line?.members ?? [variable]);
+      if (line && line.members.length > 1 && bytes > CACHE_LINE_BYTES) {
+        problems.syntax(
+          `these take ${bytes} bytes, but a cache line has ${CACHE_LINE_BYTES}`,
+          line.annotation.span,
+        );
+      }
+    } catch (error) {
+      variable.refusal ??= recoverable(error);
+      if (line || variable.refusal.diagnostic.code === "syntax")
+        problems.add(variable.refusal.diagnostic);
+    }
+  }
+}
+
+function setOnce<Key extends "node" | "memoryType">(
+  global: Global,
+  key: Key,
+  value: Global[Key],
+  name: Name,
+): void {
+  if (global[key] !== undefined && global[key] !== value) {
+    const what = key === "node" ? `on node ${global.node}` : `of type \`${global.memoryType}\``;
+    throw syntaxError(`\`${name.text}\` is already ${what}`, name.span);
+  }
+  global[key] = value;
+}
+
+export function placeGlobals(unit: TranslationUnit, globals: Globals, problems: Problems): void {
+  assignAddresses(unit, globals, problems);
+  for (const annotation of unit.annotations) {
+    for (const name of "names" in annotation ? annotation.names : []) {
+      problems.attempt(() => {
+        const global = globals.use(globalNamed(unit, name), name.span);
+        if (annotation.kind === "transient") global.transient = true;
+        if (annotation.kind === "node") setOnce(global, "node", annotation.node, name);
+        if (annotation.kind === "memtype")
+          setOnce(global, "memoryType", annotation.memoryType, name);
+      });
+    }
+  }
+}

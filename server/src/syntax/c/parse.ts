@@ -1,0 +1,165 @@
+import type { Diagnostic } from "../../source/diagnostic";
+import { encloses, type SourceFile } from "../../source/source-file";
+import type { Annotation } from "../annotations/annotation";
+import { readAnnotations } from "../annotations/read";
+import { AnnotatedCode } from "./annotated-code";
+import { ORDER_NAMES, SHORT_INTRINSICS } from "./intrinsics";
+import { clash } from "./parse/declarations";
+import { Parser } from "./parse/parser";
+import { parseTopLevel, type Attachment } from "./parse/top-level";
+import { UnknownNames } from "./parse/unknown-names";
+import {
+  Preprocessor,
+  type PlacedComment,
+  type PreprocessOptions,
+} from "./preprocess/preprocessor";
+import { Problems, syntaxError } from "./problems";
+import { Scope } from "./scope";
+import { newVariable, type Variable } from "./tree";
+import { BOOL, INT } from "./types";
+import type { TranslationUnit } from "./unit";
+
+export interface Parsed {
+  /** Even with errors, holds what could be read. Absent only if reading had to stop. */
+  unit?: TranslationUnit;
+  diagnostics: Diagnostic[];
+}
+
+/** The names that need no header, and that the user's own declarations hide. */
+export function predeclared(isSnippet: boolean): Scope {
+  const scope = new Scope();
+  scope.bindings.set("bool", { kind: "typedef", type: BOOL });
+  scope.bindings.set("false", { kind: "enumerator", value: 0n, type: INT });
+  scope.bindings.set("true", { kind: "enumerator", value: 1n, type: INT });
+  if (!isSnippet) return scope;
+  for (const [short, name] of Object.entries(SHORT_INTRINSICS)) {
+    scope.bindings.set(short, { kind: "intrinsic", name });
+  }
+  ORDER_NAMES.forEach((name, value) => {
+    scope.bindings.set(name, { kind: "enumerator", value: BigInt(value), type: INT });
+  });
+  return scope;
+}
+
+/** Both lists are in the order of the text. */
+function commentsOf(annotations: Annotation[], comments: PlacedComment[]) {
+  let next = 0;
+  return new Map(
+    annotations.map((annotation) => {
+      while (!encloses(comments[next].body, annotation.span)) next++;
+      return [annotation, comments[next]];
+    }),
+  );
+}
+
+/** Declares the ghost global of each `mark`, and tells the parser where its stores go. */
+function placeMarks(
+  p: Parser,
+  library: Scope,
+  comments: Map<Annotation, PlacedComment>,
+): Variable[] {
+  const ghosts = new Map<string, Variable>();
+  for (const [annotation, { position, inMacroArgument }] of comments) {
+    if (annotation.kind !== "mark") continue;
+    const { name, span } = annotation;
+    const variable = ghosts.get(name.text) ?? {
+      ...newVariable(name.text, INT, name.span, "static"),
+      isGhost: true,
+    };
+    ghosts.set(name.text, variable);
+    library.bindings.set(name.text, variable);
+    if (inMacroArgument) {
+      p.problems.add({
+        code: "unsupported",
+        message: "`mark` in a macro's argument is not supported",
+        span,
+      });
+    } else {
+      p.marks.set(position, [...(p.marks.get(position) ?? []), { kind: "mark", variable, span }]);
+    }
+  }
+  return [...ghosts.values()];
+}
+
+function checkMarks(p: Parser, unit: TranslationUnit, ghosts: Variable[]): void {
+  for (const { span } of [...p.marks.values()].flat()) {
+    p.problems.syntax("`mark` must stand between the statements of a block", span);
+  }
+  for (const ghost of ghosts) {
+    const other = unit.scope.lookup(ghost.name);
+    if (other === ghost) continue;
+    p.problems.add(
+      clash(`a mark needs a new name, but \`${ghost.name}\` is taken`, ghost.span, other?.span)
+        .diagnostic,
+    );
+  }
+}
+
+function parseUnit(
+  source: SourceFile,
+  options: PreprocessOptions,
+  problems: Problems,
+): TranslationUnit {
+  const isSnippet = /\.fence$/i.test(source.path);
+  const preprocessor = new Preprocessor(source, options, problems);
+  preprocessor.run(["fenceline/predefined.h", ...(isSnippet ? ["fenceline/snippet.h"] : [])]);
+  const { includes } = preprocessor;
+  const { annotations, diagnostics } = readAnnotations(preprocessor.comments);
+  for (const diagnostic of diagnostics) problems.add(diagnostic);
+  const comments = commentsOf(annotations, preprocessor.comments);
+
+  const library = predeclared(isSnippet);
+  const scope = new Scope(library, library.tags);
+  const unit: TranslationUnit = {
+    source,
+    isSnippet,
+    scope,
+    includes,
+    annotations,
+    functions: [],
+    globals: [],
+    threads: [],
+    init: [],
+    recovery: [],
+    expressions: new Map(),
+  };
+  const missing = new Set(includes.flatMap(({ name, isFound }) => (isFound ? [] : [`<${name}>`])));
+  const unknown = new UnknownNames(preprocessor.unmodelled, [...missing], () => [
+    ...unit.threads.map(({ name }) => name),
+    ...preprocessor.macros.names(),
+  ]);
+
+  const p = new Parser(preprocessor.tokens, scope, problems);
+  Object.assign(p, { unknown, packings: preprocessor.packings, allowsImplication: isSnippet });
+  const ghosts = placeMarks(p, library, comments);
+  const attachments: Attachment[] = [...comments]
+    .filter(
+      ([annotation]) =>
+        annotation.kind === "thread" || (annotation.kind === "recovery" && !annotation.statements),
+    )
+    .map(([annotation, { position }]) => ({ annotation, position }));
+  parseTopLevel(p, library, scope, attachments);
+  unknown.explainLateDeclarations(scope);
+  checkMarks(p, unit, ghosts);
+  for (const binding of scope.bindings.values()) {
+    if (binding.kind === "variable") unit.globals.push(binding);
+    if (binding.kind === "function" && binding.definition)
+      unit.functions.push(binding.definition());
+  }
+  // An annotation that could not be read may have declared what the others name.
+  if (diagnostics.length > 0) return unit;
+
+  new AnnotatedCode(unit, problems, (snippet, annotation) => {
+    const tokens = preprocessor.expandSnippet(snippet.lines, comments.get(annotation)?.time ?? 0);
+    if (tokens.length === 0) throw syntaxError("this expands to nothing", snippet.span);
+    const parser = new Parser(tokens, scope, problems, "the end of the annotation");
+    return Object.assign(parser, { unknown, allowsImplication: true });
+  }).parse(attachments);
+  return unit;
+}
+
+export function parseC(source: SourceFile, options: PreprocessOptions = {}): Parsed {
+  const problems = new Problems();
+  const unit = problems.guard(source.span(0, 0), () => parseUnit(source, options, problems));
+  return { unit, diagnostics: problems.diagnostics };
+}

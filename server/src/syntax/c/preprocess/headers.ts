@@ -1,0 +1,102 @@
+import { bundledHeaders } from "../../../source/bundled";
+import { SourceFile, type ReadFile, type Span } from "../../../source/source-file";
+import { tokenize } from "../lexer";
+import { LimitExceeded, LIMITS } from "../limits";
+import { syntaxError } from "../problems";
+import type { Token } from "../token";
+import { joinTokens } from "./expander";
+
+export interface HeaderName {
+  name: string;
+  /** Written in angle brackets. */
+  isSystem: boolean;
+}
+
+export function readHeaderName(tokens: Token[], at: Span): HeaderName {
+  const match = /^(?:"([^"]+)"|<([^>]+)>)/.exec(joinTokens(tokens));
+  if (!match) throw syntaxError('expected a header\'s name, as `<name.h>` or `"name.h"`', at);
+  return { name: match[1] ?? match[2], isSystem: match[1] === undefined };
+}
+
+const libraryFiles = new Map<string, SourceFile>();
+const libraryTokens = new Map<SourceFile, Token[]>();
+
+export function libraryHeader(name: string): SourceFile | undefined {
+  const text = bundledHeaders.get(name);
+  if (text !== undefined && !libraryFiles.has(name)) {
+    libraryFiles.set(name, new SourceFile(`<${name}>`, text, true));
+  }
+  return libraryFiles.get(name);
+}
+
+/** The header of ours that a user would include to get `name`. */
+export function headerDeclaring(name: string): string | undefined {
+  if (!/^\w{3,}$/.test(name)) return undefined;
+  const forms = [
+    `^#define ${name}\\b`,
+    `^\\w[\\w *]*[ *]${name}\\(`,
+    `^(typedef .*|\\}) \\**${name};`,
+    `^  ${name}( = \\w+)?,$`,
+  ];
+  const declaration = new RegExp(forms.join("|"), "m");
+  const found = [...bundledHeaders].find(([, text]) => declaration.test(text));
+  return found?.[0].replace(/^fenceline\/.*/, "stdlib.h");
+}
+
+function joinPath(folder: string, name: string): string {
+  const path = folder === "" || /^([/\\]|[A-Za-z]:)/.test(name) ? name : `${folder}/${name}`;
+  const parts: string[] = [];
+  for (const part of path.split("/")) {
+    const parent = parts.at(-1);
+    if (part === ".." && parent && !/^\.\.$|\\/.test(parent)) parts.pop();
+    else if (part !== "." && (part !== "" || parts.length === 0)) parts.push(part);
+  }
+  return parts.join("/");
+}
+
+/** Finds headers, and reads each once. */
+export class Headers {
+  private readonly files = new Map<string, SourceFile | undefined>();
+  private readonly tokens = new Map<SourceFile, Token[]>();
+  private characters = 0;
+
+  constructor(
+    main: SourceFile,
+    private readonly readFile: ReadFile | undefined,
+    private readonly includeDirs: readonly string[],
+  ) {
+    this.files.set(joinPath("", main.path), main);
+  }
+
+  /** With `skipOwn`, as `#include_next` has it, the including file is passed over. */
+  find({ name, isSystem }: HeaderName, from: SourceFile, skipOwn = false): SourceFile | undefined {
+    // Ours come before `-I`: a real <stdatomic.h> has no bodies to run.
+    const ours = libraryHeader(name);
+    if (from.isLibrary || (isSystem && ours)) return ours;
+    const here = /^.*[/\\]/.exec(from.path)?.[0] ?? "";
+    for (const folder of isSystem ? this.includeDirs : [here, ...this.includeDirs]) {
+      const path = joinPath(folder, name);
+      if (!this.files.has(path)) {
+        const text = this.readFile?.(path);
+        this.files.set(path, text === undefined ? undefined : new SourceFile(path, text));
+      }
+      const file = this.files.get(path);
+      if (file && !(skipOwn && file === from)) return file;
+    }
+    return ours;
+  }
+
+  tokensOf(file: SourceFile, at: Span): Token[] {
+    const cache = file.isLibrary ? libraryTokens : this.tokens;
+    let tokens = cache.get(file);
+    if (!tokens) {
+      this.characters += file.text.length;
+      if (this.characters > LIMITS.characters) {
+        throw new LimitExceeded("the source has too many characters", LIMITS.characters, at);
+      }
+      tokens = tokenize(file.span(0, file.text.length));
+      cache.set(file, tokens);
+    }
+    return tokens;
+  }
+}

@@ -1,0 +1,50 @@
+import { textOf } from "../../source/source-file";
+import { withoutConversions, type Expression } from "./tree";
+
+function operand(expression: Expression): string {
+  const text = spell(expression);
+  return /^[\w$]+(?:\.|->|[\w$]|\[[^\]]*\])*$/.test(text) ? text : `(${text})`;
+}
+
+/** The expression as the user wrote it, or as it would be written if a macro made it. */
+export function spell(expression: Expression): string {
+  if (!expression.span.fromMacro) return textOf(expression.span).replace(/\s+/g, " ");
+  switch (expression.kind) {
+    case "integer":
+      return String(expression.value);
+    case "variable":
+      return expression.variable.name;
+    case "read":
+    case "convert":
+      return spell(expression.operand);
+    case "address":
+      return (expression.operand.type.kind === "array" ? "" : "&") + spell(expression.operand);
+    case "binary":
+    case "logical":
+      return `${operand(expression.left)} ${expression.operator} ${operand(expression.right)}`;
+    case "offset":
+      return `${operand(expression.pointer)} ${expression.operator} ${operand(expression.index)}`;
+    case "dereference": {
+      const { pointer } = expression;
+      if (pointer.kind !== "offset" || pointer.operator !== "+") return spellTarget(pointer);
+      return `${operand(pointer.pointer)}[${spell(pointer.index)}]`;
+    }
+    case "member": {
+      let { object } = expression;
+      while (object.kind === "member" && object.field.name === "") object = object.object;
+      if (object.kind === "dereference" && object.pointer.kind !== "offset") {
+        return `${operand(object.pointer)}->${expression.field.name}`;
+      }
+      return `${operand(object)}.${expression.field.name}`;
+    }
+    default:
+      return textOf(expression.span).replace(/\s+/g, " ");
+  }
+}
+
+/** The object that `pointer` points at: `x` for `&x`, and `*p` for `p`. */
+export function spellTarget(pointer: Expression): string {
+  const bare = withoutConversions(pointer);
+  if (bare.kind === "address" && bare.operand.type.kind !== "array") return spell(bare.operand);
+  return `*${operand(bare)}`;
+}

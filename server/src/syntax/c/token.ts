@@ -1,0 +1,84 @@
+import type { Span } from "../../source/source-file";
+
+export type TokenKind =
+  "name" | "number" | "character" | "string" | "punctuator" | "comment" | "invalid" | "end";
+
+/** One use of a macro's parameter. */
+export interface Substitution {
+  /** The macro's call. */
+  use: Span;
+}
+
+/** The substitutions that carried a token to its place, the latest first. */
+export interface Route {
+  substitution: Substitution;
+  earlier?: Route;
+}
+
+/** As a span, a token is where its characters are written, be that in a `#define`. */
+export interface Token extends Span {
+  kind: TokenKind;
+  text: string;
+  startsLine: boolean;
+  followsSpace: boolean;
+  /** For a token of a macro's body: the use of the outermost macro. */
+  use?: Span;
+  route?: Route;
+  /** A macro's name met inside its own expansion, which never expands again. */
+  isPainted?: boolean;
+}
+
+export interface CodeSpan extends Span {
+  /** The code is only a part of a macro's expansion; the span is then that macro's whole use. */
+  readonly fromMacro?: boolean;
+  /** The code is, or is in, a macro's argument: it may be expanded many times, or quoted. */
+  readonly inMacroArgument?: boolean;
+}
+
+/** Where the user sees the token. */
+export function siteOf(token: Token): Span {
+  return token.use ?? token;
+}
+
+/** The least text that gives all the tokens from `first` to `last`. */
+export function spanBetween(first: Token, last: Token): CodeSpan {
+  let left = first.route;
+  let right = last.route;
+  let inMacroArgument = false;
+  while (left && right && left.substitution === right.substitution) {
+    inMacroArgument = true;
+    left = left.earlier;
+    right = right.earlier;
+  }
+  const from = left?.substitution.use ?? siteOf(first);
+  const to = right?.substitution.use ?? siteOf(last);
+  if (from.file !== to.file) return { file: from.file, start: from.start, end: from.end };
+  const start = Math.min(from.start, to.start);
+  return { file: from.file, start, end: Math.max(from.end, to.end), inMacroArgument };
+}
+
+/** Every token has all the fields, so that the engine sees one shape. */
+export function makeToken(kind: TokenKind, text: string, at: Span): Token {
+  const { file, start, end } = at;
+  return {
+    kind,
+    text,
+    file,
+    start,
+    end,
+    startsLine: false,
+    followsSpace: false,
+    use: undefined,
+    route: undefined,
+    isPainted: false,
+  };
+}
+
+export function copyToken(token: Token, use = token.use, route = token.route): Token {
+  const copy = makeToken(token.kind, token.text, token);
+  copy.followsSpace = token.followsSpace;
+  copy.isPainted = token.isPainted;
+  copy.use = use;
+  copy.route = route;
+  return copy;
+}

@@ -1,0 +1,32 @@
+import type { SourceFile, Span } from "../../source/source-file";
+import type { Annotation } from "../annotations/annotation";
+import type { Include } from "./preprocess/preprocessor";
+import type { Scope } from "./scope";
+import type { Expression, FunctionDefinition, Variable } from "./tree";
+
+export interface ThreadDefinition {
+  name: string;
+  span: Span;
+  node?: number;
+  definition: FunctionDefinition;
+}
+
+/** A C or `.fence` file with all that it includes, and the code of its annotations. */
+export interface TranslationUnit {
+  source: SourceFile;
+  isSnippet: boolean;
+  /** The user's names. Its parent has those of our headers. */
+  scope: Scope;
+  /** The `#include` lines of the user's files. */
+  includes: Include[];
+  /** The user's, in the order of their first declarations; not those written in annotations. */
+  functions: FunctionDefinition[];
+  globals: Variable[];
+  annotations: Annotation[];
+  /** The annotated threads, or `main` alone, or none. */
+  threads: ThreadDefinition[];
+  init: FunctionDefinition[];
+  recovery: FunctionDefinition[];
+  /** The condition of each claim, and the items of each `observe`. */
+  expressions: Map<Annotation, Expression[]>;
+}

@@ -1,0 +1,67 @@
+import type { Expression, Statement, Variable } from "./tree";
+
+export type Node = Expression | Statement;
+
+function initialValues(variables: Variable[]): Expression[] {
+  return variables.flatMap(({ initializer = [] }) => initializer.map(({ value }) => value));
+}
+
+function parts(node: Node): (Node | undefined)[] {
+  switch (node.kind) {
+    case "compoundLiteral":
+      return initialValues([node.variable]);
+    case "dereference":
+      return [node.pointer];
+    case "member":
+      return [node.object];
+    case "address":
+    case "read":
+    case "convert":
+      return [node.operand];
+    case "binary":
+    case "logical":
+    case "comma":
+      return [node.left, node.right];
+    case "offset":
+      return [node.pointer, node.index];
+    case "conditional":
+      return [node.condition, node.ifTrue, node.ifFalse];
+    case "assign":
+    case "modify":
+      return [node.target, node.value];
+    case "call":
+      return [node.callee, ...node.args];
+    case "intrinsic":
+      return node.args;
+    case "statements":
+      return [...node.body, node.result];
+    case "expression":
+      return [node.expression];
+    case "declaration":
+      return initialValues(node.variables);
+    case "block":
+      return node.body;
+    case "if":
+      return [node.condition, node.then, node.otherwise];
+    case "loop":
+      return [node.start, node.condition, node.step, node.body];
+    case "switch":
+      return [node.subject, node.body];
+    case "return":
+      return [node.value];
+    case "asm":
+      return [...node.asm.outputs, ...node.asm.inputs].map(({ expression }) => expression);
+    default:
+      return [];
+  }
+}
+
+export function childrenOf(node: Node): Node[] {
+  return parts(node).filter((part) => part !== undefined);
+}
+
+/** Visits `node` and all below it, parents first. */
+export function walk(node: Node, visit: (node: Node, parent?: Node) => void, parent?: Node): void {
+  visit(node, parent);
+  for (const child of childrenOf(node)) walk(child, visit, node);
+}
