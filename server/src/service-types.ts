@@ -21,6 +21,8 @@ export interface Settings {
   advice?: boolean;
   /** Look for redundant flushes and fences. Default: false. */
   hints?: boolean;
+  /** Search to the end even long after an error has been found. Default: false. */
+  exhaustive?: boolean;
   /** Attach drawings to the report. Default: false. */
   drawings?: boolean;
 }

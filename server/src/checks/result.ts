@@ -40,6 +40,8 @@ export interface Run {
   robust?: boolean | null;
   /** Of a litmus test: how many executions satisfy its proposition, how many do not, and one. */
   answer?: { positive: number; negative: number; witness?: Witness };
+  /** The flags that a `.cat` model raised. */
+  flags: string[];
   /** What a reader should know in order to trust the verdict. */
   notes: string[];
   findings: Finding[];

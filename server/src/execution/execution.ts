@@ -35,6 +35,10 @@ export interface ExecutionLocation {
   cacheLine: number;
   memoryType: MemoryType;
   node?: number;
+  /** Lost in a crash whatever is flushed: a `transient` global, or a local. */
+  isTransient?: boolean;
+  /** The global of a `mark`. */
+  isGhost?: boolean;
   /** Its writes in coherence order, the initial one first. */
   coherence: EventId[];
 }
@@ -104,6 +108,13 @@ export interface Execution {
   threads: ExecutionThread[];
   events: ExecutionEvent[];
   locations: ExecutionLocation[];
+  /** What decides the crash states. Only in executions that are taken for their crashes. */
+  persistence?: {
+    /** For each event, those that must take effect directly before it: the model's `ob`. */
+    order: EventId[][];
+    /** Under a model without persistency, a write persists as it takes effect. */
+    isInstant: boolean;
+  };
 }
 
 export interface Edge {

@@ -62,6 +62,8 @@ export interface LitmusReport {
   negative: number;
   /** Which keys of the outcomes are memory locations, not registers. */
   locations: string[];
+  /** The flags that a `.cat` model raised. */
+  flags?: string[];
   drawing?: Drawing;
 }
 

@@ -1,0 +1,16 @@
+import type { Leaf } from "../explore/leaf";
+import { reportRaces } from "./data-race";
+import { reportDeadlock } from "./deadlock";
+import { reportLifetimeErrors } from "./lifetime";
+import type { Sink } from "./sink";
+import { reportThreadFaults } from "./thread-fault";
+
+/** The faults that need no claim. */
+export function reportErrors(leaf: Leaf, sink: Sink): void {
+  reportRaces(leaf, sink);
+  reportLifetimeErrors(leaf, sink);
+  if (leaf.isFinished) return;
+  reportThreadFaults(leaf, sink);
+  // A litmus test asks only about the executions that finish.
+  if (leaf.runner.program.language !== "litmus") reportDeadlock(leaf, sink);
+}

@@ -1,0 +1,41 @@
+import type { Edge, Execution } from "../execution/execution";
+import type { Leaf } from "../explore/leaf";
+import type { Claim } from "../program/program";
+import { blameReordering } from "./forbidden-outcome";
+import type { Finding } from "./result";
+import { witnessOf } from "./witness";
+import { capitalised, describe, lineOfEvent } from "./words";
+
+/** A failed spin iteration or an unmatched poll is no part of what a program does. */
+export function countsForRobustness(leaf: Leaf): boolean {
+  return leaf
+    .stuckThreads()
+    .every(({ next }) => next!.kind === "join" || next!.halt?.reason === "cut");
+}
+
+export function notRobust(leaf: Leaf, claim: Claim | undefined): Finding {
+  const witness = witnessOf(leaf, []);
+  const { execution, edges } = witness;
+  const blame = blameReordering(leaf, witness) ?? {
+    message: "accesses can take effect in a cycle",
+    span: execution.events[edges[0].from].span!,
+  };
+  const onClaim = claim ? [{ span: claim.span, message: "this claim then fails" }] : [];
+  return {
+    ...blame,
+    code: "not-robust",
+    message: `${blame.message}, which no sequentially consistent execution allows`,
+    related: [...(blame.related ?? []), ...onClaim],
+    notes: [`the cycle is: ${spellCycle(execution, edges)}`],
+    summary: capitalised(`${blame.message}, which closes a cycle that SC rules out`),
+    witness,
+  };
+}
+
+export function spellCycle(execution: Execution, cycle: readonly Edge[]): string {
+  const steps = cycle.map(({ from, relation }) => {
+    const place = execution.events[from].span ? ` (line ${lineOfEvent(execution, from)})` : "";
+    return `${describe(execution, from)}${place} -${relation}->`;
+  });
+  return `${steps.join(" ")} the first again`;
+}

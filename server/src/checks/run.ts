@@ -1,0 +1,135 @@
+import type { ExploreOptions } from "../explore/explore";
+import { idealModel } from "../models/built-in";
+import { speaksOfCrashes } from "../models/choice";
+import type { Model } from "../models/model";
+import type { Claim, Program } from "../program/program";
+import { Causes } from "./causes";
+import { impossibleOutcome } from "./forbidden-outcome";
+import { incomplete } from "./incomplete";
+import { afterCrash } from "./lost-write";
+import type { Finding, Run, Verdict } from "./result";
+import { claimKey } from "./sink";
+import { ROBUSTNESS, Survey, type SurveyOptions } from "./survey";
+
+/** Executions and crash states visited after the first error, unless the search is exhaustive. */
+const PATIENCE = 200_000;
+
+/** A search that has run this long reports its findings as it goes. */
+const QUIET_MILLISECONDS = 200;
+
+export interface RunOptions extends Omit<ExploreOptions, "onProgress"> {
+  exhaustive?: boolean;
+  keepsAnswer?: boolean;
+  onProgress?: (executions: number, fraction: () => number) => void;
+  onFindings?: (findings: Finding[]) => void;
+}
+
+/** The states of the ideal model, which a `persists in order` claim compares with. */
+function orderedStatesOf(
+  program: Program,
+  options: ExploreOptions,
+): Pick<SurveyOptions, "orderedStates"> & Pick<Survey, "cuts"> {
+  if (!program.claims.some(({ kind }) => kind === "persists in order")) return { cuts: [] };
+  const known = new Set<string>();
+  const orderedStates = { known, isCollecting: true };
+  const { cuts } = new Survey(program, idealModel(), { ...options, orderedStates }).search();
+  // A bound cuts both searches alike. With states missing for another reason, nothing can be said.
+  const stops = cuts.filter(({ kind }) => kind === "stopped");
+  return {
+    orderedStates: stops.length > 0 ? undefined : { known, isCollecting: false },
+    cuts: stops,
+  };
+}
+
+/** Searches a program under one model, and gives each claim its verdict. */
+export function runModel(program: Program, model: Model, options: RunOptions = {}): Run {
+  const { deadline, isCancelled, unroll, onFindings } = options;
+  const bounds = { deadline, isCancelled, unroll };
+  const { orderedStates, cuts: earlierCuts } = orderedStatesOf(program, bounds);
+  const started = Date.now();
+  let reported = 0;
+  const survey: Survey = new Survey(program, model, {
+    ...bounds,
+    orderedStates,
+    keepsAnswer: options.keepsAnswer,
+    patience: options.exhaustive || program.question ? Infinity : PATIENCE,
+    onProgress(fraction) {
+      options.onProgress?.(survey.executions, fraction);
+      if (survey.failureCount === reported || Date.now() - started < QUIET_MILLISECONDS) return;
+      reported = survey.failureCount;
+      onFindings?.([...causes.findings().values()]);
+    },
+  });
+  const causes = new Causes(survey, { ...bounds, orderedStates });
+  survey.search();
+  const cuts = survey.cuts.length > 0 ? survey.cuts : earlierCuts;
+  const warnings = cuts.map((cut) => incomplete(program, cut, unroll ?? program.unroll));
+  return assemble(survey, causes.findings(), warnings);
+}
+
+/**
+ * The first thing that keeps the program from checking clean, or undefined if nothing does. It is
+ * not traced to its cause, and an `allowed` claim is not asked about.
+ */
+export function firstFailure(
+  program: Program,
+  model: Model,
+  options: ExploreOptions = {},
+): Finding | undefined {
+  const { orderedStates, cuts } = orderedStatesOf(program, options);
+  const survey = new Survey(program, model, { ...options, orderedStates, patience: 0 }).search();
+  const [failure] = survey.failures.values();
+  const [crashFailures] = survey.crashes?.failures.values() ?? [];
+  const cut = survey.cuts.at(0) ?? cuts.at(0);
+  if (survey.failures.size > 0) return failure;
+  if (survey.failureCount > 0) return afterCrash(crashFailures.plainest);
+  return cut && incomplete(program, cut, options.unroll ?? program.unroll);
+}
+
+function assemble(survey: Survey, failures: Map<string, Finding>, warnings: Finding[]): Run {
+  const { program, model, executions, positive } = survey;
+  const complete = warnings.length === 0;
+  const verdictOf = (claim: Claim): Verdict => {
+    const finding = failures.get(claim.kind === "robust" ? ROBUSTNESS : claimKey(claim));
+    if (finding) return { kind: "fails", finding };
+    const witness = survey.examples.get(claim);
+    if (witness) return { kind: "holds", witness };
+    if (!complete) return { kind: "incomplete", finding: warnings[0] };
+    if (claim.kind !== "allowed") return { kind: "holds" };
+    return { kind: "fails", finding: impossibleOutcome(claim, model.name) };
+  };
+  const claims = program.claims.map((claim) => ({ claim, verdict: verdictOf(claim) }));
+  const ofClaims = claims.flatMap(({ verdict }) =>
+    verdict.kind === "fails" ? [verdict.finding] : [],
+  );
+  const isRobust = failures.has(ROBUSTNESS) ? false : complete || null;
+  return {
+    model: model.name,
+    complete,
+    executions,
+    outcomes: survey.outcomes.outcomes,
+    crashOutcomes: survey.crashes?.outcomes.outcomes,
+    claims,
+    robust: survey.asksRobustness ? isRobust : undefined,
+    answer: program.question && {
+      positive,
+      negative: executions - positive,
+      witness: survey.answer,
+    },
+    flags: [...survey.flags],
+    notes: notesOn(survey, complete),
+    findings: [...new Set([...failures.values(), ...ofClaims, ...warnings])],
+  };
+}
+
+function notesOn(survey: Survey, complete: boolean): string[] {
+  const { program, model, executions, failureCount, flags } = survey;
+  const notes = [...flags].map((flag) => `the model raises the flag \`${flag}\``);
+  if (speaksOfCrashes(program) && !model.hasPersistency) {
+    notes.push(`\`${model.name}\` has no persistency, so a crash keeps every write made so far`);
+  }
+  if (complete && executions === 0 && failureCount === 0) {
+    notes.push("no execution finishes, so `forbidden` and `always` have nothing to rule out");
+  }
+  return notes;
+}

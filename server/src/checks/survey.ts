@@ -1,0 +1,161 @@
+import type { Witness } from "../execution/execution";
+import { Stop } from "../explore/budget";
+import { explore, type Cut, type ExploreOptions, type Visitor } from "../explore/explore";
+import type { Evaluation, Leaf } from "../explore/leaf";
+import { speaksOfCrashes } from "../models/choice";
+import type { Model } from "../models/model";
+import type { Claim, FunctionId, Program, Question } from "../program/program";
+import { CrashSurvey, type CrashSurveyOptions } from "./crash-survey";
+import { reportErrors } from "./errors";
+import { forbiddenOutcome, outcomeWitness } from "./forbidden-outcome";
+import { countsForRobustness, notRobust } from "./not-robust";
+import { OutcomeSet } from "./outcomes";
+import type { Finding, Outcome } from "./result";
+import { claimKey, faultKey, type Sink } from "./sink";
+
+export const ROBUSTNESS = "robust";
+
+export interface SurveyOptions extends ExploreOptions, Pick<CrashSurveyOptions, "orderedStates"> {
+  /** How many more executions and crash states to visit once something has failed. */
+  patience?: number;
+  /** The key of the one failure that starts the count of `patience`. By default any does. */
+  awaits?: string;
+  /** Whether to keep an execution that answers a litmus test's question. */
+  keepsAnswer?: boolean;
+}
+
+/** All that one search shows, before any failure is traced to its cause. */
+export class Survey implements Visitor {
+  executions = 0;
+  positive = 0;
+  answer: Witness | undefined;
+  cuts: Cut[] = [];
+  readonly outcomes: OutcomeSet;
+  readonly crashes: CrashSurvey | undefined;
+  /** What failed with no crash, by `faultKey`, `claimKey` or `ROBUSTNESS`. */
+  readonly failures = new Map<string, Finding>();
+  /** The `allowed` claims that have been met. */
+  readonly examples = new Map<Claim, Witness>();
+  readonly flags = new Set<string>();
+  readonly asksRobustness: boolean;
+  private readonly conditionClaims: (Claim & { condition: FunctionId })[];
+  private readonly results: Evaluation[] = [];
+  private visitsSinceFailure = -1;
+  private hasNewFailure = false;
+
+  constructor(
+    readonly program: Program,
+    readonly model: Model,
+    private readonly options: SurveyOptions,
+  ) {
+    this.outcomes = new OutcomeSet(program.observables);
+    this.asksRobustness = !!model.hasNodes || program.claims.some(({ kind }) => kind === "robust");
+    this.conditionClaims = program.claims.flatMap((claim) =>
+      "condition" in claim && claim.kind !== "after crash" ? [claim] : [],
+    );
+    if (model.hasPersistency || speaksOfCrashes(program)) {
+      const afterState = (isNew: boolean): void => this.endVisit(isNew);
+      this.crashes = new CrashSurvey(program, { ...options, afterState });
+    }
+  }
+
+  search(): this {
+    this.cuts = explore(this.program, this.model, this, this.options);
+    return this;
+  }
+
+  hasFailed(key: string): boolean {
+    return this.failures.has(key) || this.crashes?.failures.has(key) === true;
+  }
+
+  get wasCutShort(): boolean {
+    return this.cuts.some((cut) => cut.kind === "stopped" && cut.reason === "satisfied");
+  }
+
+  get failureCount(): number {
+    return this.failures.size + (this.crashes?.failures.size ?? 0);
+  }
+
+  restart(): void {
+    this.executions = 0;
+    this.positive = 0;
+  }
+
+  visit(leaf: Leaf): void {
+    const { question } = this.program;
+    const isFiltered = leaf.isFinished && question?.filter !== undefined;
+    if (isFiltered && this.test(leaf, question.filter!) !== true) return;
+    reportErrors(leaf, this.sink);
+    if (this.asksRobustness && !this.failures.has(ROBUSTNESS)) this.checkRobustness(leaf);
+    if (leaf.isFinished) this.visitFinished(leaf);
+    const isNew = this.hasNewFailure;
+    this.hasNewFailure = false;
+    this.endVisit(isNew);
+    this.crashes?.visit(leaf);
+  }
+
+  private readonly sink: Sink = (key, make) => {
+    if (this.failures.has(key)) return;
+    this.failures.set(key, make());
+    this.hasNewFailure = true;
+  };
+
+  private endVisit(isNewFailure: boolean): void {
+    const { awaits, patience = Infinity } = this.options;
+    const startsCount = isNewFailure && (awaits === undefined || this.hasFailed(awaits));
+    if (startsCount || this.visitsSinceFailure >= 0) this.visitsSinceFailure++;
+    if (this.visitsSinceFailure >= patience) throw new Stop("satisfied");
+  }
+
+  private checkRobustness(leaf: Leaf): void {
+    if (!countsForRobustness(leaf) || leaf.isSequential()) return;
+    const claim = this.program.claims.find(({ kind }) => kind === "robust");
+    this.sink(ROBUSTNESS, () => notRobust(leaf, claim));
+  }
+
+  private visitFinished(leaf: Leaf): void {
+    const { outcomes, results, program } = this;
+    this.executions++;
+    for (let i = 0; i < program.observables.length; i++) {
+      results[i] = leaf.evaluate(program.observables[i].read);
+    }
+    outcomes.add(leaf, results);
+    for (const claim of this.conditionClaims) this.checkClaim(leaf, claim);
+    if (program.question) this.ask(leaf, program.question);
+    const flags = this.model.statement?.flags(leaf.snapshot().execution);
+    if (flags) for (const flag of flags) this.flags.add(flag);
+  }
+
+  private checkClaim(leaf: Leaf, claim: Claim & { condition: FunctionId }): void {
+    const isTrue = this.test(leaf, claim.condition);
+    if (isTrue !== (claim.kind !== "always") || this.examples.has(claim)) return;
+    const state = (): Outcome => this.outcomes.spell(leaf, this.results, claim.span);
+    if (claim.kind === "allowed") this.examples.set(claim, outcomeWitness(leaf, state()));
+    else this.sink(claimKey(claim), () => forbiddenOutcome(leaf, claim, state()));
+  }
+
+  private ask(leaf: Leaf, question: Question): void {
+    const isTrue = this.test(leaf, question.condition) === true;
+    if (isTrue) this.positive++;
+    const isTelling = isTrue !== (question.quantifier === "forall");
+    if (!isTelling || !this.options.keepsAnswer) return;
+    this.answer ??= outcomeWitness(leaf, this.outcomes.spell(leaf, this.results));
+  }
+
+  /** Undefined, with an error reported, where the condition itself faults. */
+  private test(leaf: Leaf, condition: FunctionId): boolean | undefined {
+    const result = leaf.evaluate(condition);
+    if (typeof result !== "object") return result !== 0;
+    const { message } = leaf.requireModelled(result);
+    const claim = this.conditionClaims.find((candidate) => candidate.condition === condition);
+    const { span } = result.place;
+    this.sink(claim ? claimKey(claim) : faultKey("memory-error", span), () => ({
+      code: "memory-error",
+      message: `the condition cannot be evaluated: ${message}`,
+      span,
+      summary: "The condition cannot be evaluated at the end of this execution.",
+      witness: outcomeWitness(leaf, {}),
+    }));
+    return undefined;
+  }
+}

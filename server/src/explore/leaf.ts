@@ -1,0 +1,266 @@
+import type { Action, Answer } from "../execution/action";
+import { contract, topologicalOrder } from "../execution/digraph";
+import type { EventId } from "../execution/execution";
+import { sourceOf, type Event, type Graph, type GraphThread } from "../execution/graph";
+import type { Location } from "../execution/memory";
+import { Names } from "../execution/names";
+import { Snapshot } from "../execution/snapshot";
+import { forEachCommunication } from "../models/global-order";
+import type { Checker, Model } from "../models/model";
+import type { FunctionId } from "../program/program";
+import type { Value } from "../program/value";
+import { Refusal } from "../source/diagnostic";
+import type { Runner } from "./runner";
+import type { Search } from "./search";
+import { SurvivingMemory } from "./surviving-memory";
+
+/** What a condition gave: its value, or the halt that it ran into. */
+export type Evaluation = Value | Action;
+
+/** What the runs of one search have in common. */
+export interface Setting {
+  model: Model;
+  /** The first action of a condition or observable. */
+  condition(id: FunctionId): Action;
+  /** The run that follows one more crash. */
+  recoveryAfter(crashes: number): Leaf | undefined;
+  /** Told where each unfinished thread of an execution stopped. */
+  noteStuck(action: Action): void;
+  spend(): void;
+}
+
+/** The search's graph at a point where no thread can move. Valid only during the visit. */
+export class Leaf {
+  readonly graph: Graph;
+  readonly checker: Checker;
+  /** In a recovery: the memory that it started from. */
+  surviving: SurvivingMemory | undefined;
+  /** Whether every thread has run to its end. */
+  isFinished = false;
+  private cachedSnapshot: Snapshot | undefined;
+
+  constructor(
+    private readonly setting: Setting,
+    readonly search: Search,
+    readonly runner: Runner,
+    /** How many crashes have come before. */
+    readonly crashes: number,
+  ) {
+    this.graph = search.graph;
+    this.checker = search.checker;
+  }
+
+  get model(): Model {
+    return this.setting.model;
+  }
+
+  /** Visits each execution of this run: finished, blocked or cut. */
+  explore(visit: (leaf: Leaf) => void, surviving?: SurvivingMemory): void {
+    this.surviving = surviving;
+    this.search.run(() => {
+      this.cachedSnapshot = undefined;
+      let isFinished = true;
+      for (const { next } of this.graph.schedule) {
+        if (next === undefined) continue;
+        if (next.halt?.reason !== "finished") isFinished = false;
+        if (this.runner.dependencies && next.isContradicted) return;
+      }
+      this.isFinished = isFinished;
+      if (!this.isConsistent()) return;
+      for (const { next } of this.stuckThreads()) this.setting.noteStuck(next!);
+      visit(this);
+    }, surviving);
+  }
+
+  /** The threads that have started and not finished. Each one's `next` says why. */
+  stuckThreads(): GraphThread[] {
+    if (this.isFinished) return [];
+    return this.graph.schedule.filter(({ next }) => next && next.halt?.reason !== "finished");
+  }
+
+  names(): Names {
+    return new Names(this.runner.program, this.runner.memory);
+  }
+
+  snapshot(): Snapshot {
+    const { architecture, dependencies } = this.model;
+    const names = this.surviving?.snapshot.names ?? this.names();
+    this.cachedSnapshot ??= new Snapshot(this.graph, names, architecture, !!dependencies);
+    return this.cachedSnapshot;
+  }
+
+  /** The snapshot, with what decides its crash states. */
+  crashSnapshot(): Snapshot {
+    const snapshot = this.snapshot();
+    const isInstant = !this.model.hasPersistency;
+    snapshot.execution.persistence ??= { order: this.effectOrder(), isInstant };
+    return snapshot;
+  }
+
+  /**
+   * Visits each way in which this execution can crash, at any point, and recover. Values that nothing has read yet are left open.
+   */
+  forEachCrash(visit: (memory: SurvivingMemory, recovery: Leaf | undefined) => void): void {
+    const memory = new SurvivingMemory(this.crashSnapshot(), this.surviving);
+    const recovery = this.setting.recoveryAfter(this.crashes + 1);
+    if (!recovery) return visit(memory, undefined);
+    recovery.explore(() => {
+      visit(memory, recovery);
+      if (recovery.crashes < (this.runner.program.crashes ?? 1)) recovery.forEachCrash(visit);
+    }, memory);
+  }
+
+  /** Runs a condition on the final state. */
+  evaluate(id: FunctionId): Evaluation {
+    let action = this.setting.condition(id);
+    while (action.halt === undefined && action.kind !== "end") {
+      const { location } = action;
+      action = action.next(
+        location ? this.graph.historyOf(location).last.value : this.import(action),
+      );
+    }
+    return action.halt ? action : action.value!;
+  }
+
+  /** Runs conditions after a crash of this execution, once for each choice of what they read. */
+  evaluateAfterCrash(
+    ids: readonly FunctionId[],
+    memory: SurvivingMemory,
+    recovery: Leaf | undefined,
+    visit: (results: readonly Evaluation[]) => void,
+  ): void {
+    const results: Evaluation[] = [];
+    const runFrom = (index: number, first: Action | undefined): void => {
+      if (!first) return visit(results);
+      this.setting.spend();
+      let action = first;
+      while (action.halt === undefined && action.kind !== "end") {
+        const { location } = action;
+        const written = location && recovery?.latestWrite(location);
+        if (location && !written) return branch(index, action, location);
+        action = action.next(written ? written.value : this.import(action));
+      }
+      results[index] = action.halt ? action : action.value!;
+      start(index + 1);
+    };
+    const branch = (index: number, read: Action, location: Location): void => {
+      for (const survival of memory.options(location)) {
+        memory.choose(location, survival);
+        runFrom(index, read.next(survival.value));
+        memory.undo();
+      }
+    };
+    const start = (index: number): void =>
+      runFrom(index, index < ids.length ? this.setting.condition(ids[index]) : undefined);
+    start(0);
+  }
+
+  /** The fault that a condition ran into. Anything else that can stop one is not modelled. */
+  requireModelled({ halt, place }: Action): { message: string } {
+    if (halt?.reason === "fault") return halt;
+    const message = halt?.reason === "unsupported" ? halt.message : "this condition has no value";
+    throw new Refusal("unsupported", message, place.span);
+  }
+
+  /** Counts a step of work done on this leaf, so that a long visit can be stopped. */
+  spend(): void {
+    this.setting.spend();
+  }
+
+  private latestWrite(location: Location): Event | undefined {
+    const { last } = this.graph.historyOf(location);
+    return last.index < 0 ? undefined : last;
+  }
+
+  private import({ kind, target, value }: Action): Answer {
+    if (kind !== "import") return value;
+    const thread = this.graph.schedule.find(({ identity }) => identity.declared === target);
+    const halt = thread?.next?.halt;
+    return halt?.reason === "finished" ? halt.exports[Number(value)] : 0;
+  }
+
+  /** What the search leaves to the end, because a model with it would not be extensible. */
+  private isConsistent(): boolean {
+    const { model, runner } = this;
+    if (runner.hasLoosePairs && !model.hasLooseUpdates && !this.arePairsAtomic()) return false;
+    const hasShakyEdges = runner.hasConditionalWrites && model.hasGlobalOrder && model.dependencies;
+    if ((runner.hasGroups || hasShakyEdges) && !this.isOrderAcyclic()) return false;
+    return model.filter?.(this.snapshot().execution) ?? true;
+  }
+
+  /** `rmw ∩ (fre; coe)` is empty. */
+  private arePairsAtomic(): boolean {
+    return this.graph.liveEvents().every((write) => {
+      const { pairedRead, location } = write.action;
+      if (!pairedRead || pairedRead.location !== location) return true;
+      const source = sourceOf(write.thread.events[pairedRead.index]!)!;
+      const between = write.history.writes.slice(source.position + 1, write.position);
+      return between.every((other) => other.thread === write.thread);
+    });
+  }
+
+  /** With each indivisible step as one vertex. Without a global order, only communication counts. */
+  private isOrderAcyclic(): boolean {
+    const before = this.model.hasGlobalOrder
+      ? this.directOrder()
+      : this.edgesBy((event, _action, visit) => forEachCommunication(event, visit));
+    const { events, size } = this.graph;
+    const representative = events.slice(0, size).map(({ stamp, isLive, action, thread }) => {
+      return isLive && action.group >= 0 ? (thread.events[action.group]?.stamp ?? stamp) : stamp;
+    });
+    return topologicalOrder(contract(before, representative)) !== undefined;
+  }
+
+  /** Whether `po ∪ rf ∪ co ∪ fr` is acyclic. */
+  isSequential(): boolean {
+    const edges = this.edgesBy((event, _action, visit) => {
+      const previous = event.index > 0 ? event.thread.events[event.index - 1] : undefined;
+      if (previous) visit(previous);
+      const source = sourceOf(event);
+      if (source) visit(source);
+      forEachCommunication(event, visit);
+    });
+    return topologicalOrder(edges) !== undefined;
+  }
+
+  private directOrder(): number[][] {
+    return this.edgesBy((event, action, visit) => this.checker.forEachBefore(event, action, visit));
+  }
+
+  /** By stamp. Each event is given its action on the thread's present path. */
+  private edgesBy(forEachBefore: Checker["forEachBefore"]): number[][] {
+    const edges = Array.from({ length: this.graph.size }, (): number[] => []);
+    for (const { next, events } of this.graph.schedule) {
+      let onPath = next?.previous;
+      for (let index = events.length - 1; index >= 0; index--) {
+        const event = events[index];
+        const action = onPath?.index === index ? onPath : undefined;
+        if (action) onPath = action.previous;
+        if (!event) continue;
+        forEachBefore(event, action ?? event.action, ({ stamp }) => {
+          if (stamp >= 0) edges[event.stamp].push(stamp);
+        });
+      }
+    }
+    return edges;
+  }
+
+  /** For each event of the snapshot, those that must take effect directly before it. */
+  effectOrder(): EventId[][] {
+    const snapshot = this.snapshot();
+    const { events } = this.graph;
+    const byStamp = this.directOrder();
+    const order = snapshot.originals.map(({ stamp }) => {
+      const befores = stamp < 0 ? [] : byStamp[stamp].map((before) => events[before]);
+      return befores.filter(({ kind }) => kind !== "skip").map((before) => snapshot.idOf(before));
+    });
+    if (!this.runner.hasGroups) return order;
+    // All of an indivisible step comes before whatever follows a part of it.
+    const members = snapshot.execution.events;
+    const last = new Map(members.map(({ id, group }) => [group ?? id, id]));
+    return contract(
+      order,
+      members.map(({ id, group }) => last.get(group ?? id)!),
+    );
+  }
+}

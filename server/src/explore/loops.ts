@@ -1,0 +1,100 @@
+import type { Answer, Halt } from "../execution/action";
+import type { Loop } from "../program/control-flow";
+import type { Target } from "../program/instruction";
+import { LIMITS } from "./limits";
+import { cut, type Frame, type Machine } from "./machine";
+import type { PrivateMemory } from "./private-memory";
+
+export interface LoopBounds {
+  /** From `unroll`. */
+  unroll?: number;
+  /** Iterations that read shared memory, per entry to a loop, in this round of the search. */
+  rounds: number;
+}
+
+/** The thread as it was when it last reached a loop's header. */
+export interface LoopVisit {
+  /** The iterations so far that `unroll` counts, and those that the round does. */
+  iterations: number;
+  readingIterations: number;
+  live: readonly Answer[];
+  privates: PrivateMemory | undefined;
+  eventCount: number;
+  effects: number;
+  reads: number;
+  privateWrites: number;
+  failedUpdates: number;
+  freeChoices: number;
+}
+
+/**
+ * Records a thread's arrival at a loop's header from `from`. Gives the halt if it spins: an
+ * iteration that others cannot notice and that leaves the thread as it was can be left out of any
+ * execution, so nothing is lost by stopping there.
+ */
+export function reachHeader(
+  machine: Machine,
+  loop: Loop,
+  from: Target,
+  bounds: LoopBounds,
+): Halt | undefined {
+  const { frame } = machine;
+  const last = loop.latches.has(from) ? frame.visits[loop.index] : undefined;
+  const live = loop.live.map((register) => frame.registers[register]);
+  const isIdle = last?.effects === machine.effects;
+  const looksSame = isIdle && live.every((value, i) => value === last.live[i]);
+  if (looksSame && hasSameMemory(machine, last) && !awaitsData(machine, loop, last)) {
+    const byChoice = machine.freeChoices !== last.freeChoices;
+    return { reason: "spin", since: last.eventCount, byChoice };
+  }
+  const hasRead = last !== undefined && last.reads !== machine.reads;
+  const isRetry = isIdle && last.failedUpdates !== machine.failedUpdates;
+  const hasEvents = last !== undefined && last.eventCount !== machine.eventCount;
+  const visits = frame.visits.slice();
+  const visit = (visits[loop.index] = {
+    iterations: last ? last.iterations + Number(!isRetry) : 0,
+    readingIterations: last ? last.readingIterations + Number(hasRead) : 0,
+    live,
+    // A loop that only computes would copy its arrays once per iteration, and to no purpose.
+    privates: !last || hasEvents || looksSame ? machine.privates.copy() : undefined,
+    eventCount: machine.eventCount,
+    effects: machine.effects,
+    reads: machine.reads,
+    privateWrites: machine.privateWrites,
+    failedUpdates: machine.failedUpdates,
+    freeChoices: machine.freeChoices,
+  });
+  frame.visits = visits;
+  if (loop.marker === undefined) enterBody(frame, loop, bounds);
+  // The library's own loops end with their arguments, so the short rounds need not cut them.
+  const limit = loop.span.file.isLibrary ? LIMITS.iterations : bounds.rounds;
+  if (visit.readingIterations > limit) {
+    throw cut(limit < LIMITS.iterations ? "rounds" : "iterations", loop.span);
+  }
+  return undefined;
+}
+
+export function enterBody(frame: Frame, loop: Loop, { unroll }: LoopBounds): void {
+  if (unroll === undefined || loop.span.file.isLibrary) return;
+  if ((frame.visits[loop.index]?.iterations ?? 0) >= Math.max(unroll, 1)) {
+    throw cut("unroll", loop.span);
+  }
+}
+
+function hasSameMemory(machine: Machine, last: LoopVisit): boolean {
+  if (machine.privateWrites === last.privateWrites) return true;
+  return last.privates !== undefined && machine.privates.equals(last.privates, () => false);
+}
+
+/**
+ * Whether a live register got its value from a read of this iteration that no branch depends on.
+ * Later events do not depend on that read, so whether the thread reaches them must not either.
+ */
+function awaitsData({ frame, extras }: Machine, loop: Loop, last: LoopVisit): boolean {
+  const { taints } = frame;
+  const isLoose = (index: number): boolean =>
+    index >= last.eventCount &&
+    !extras.control.pick.includes(index) &&
+    !extras.addressed.pick.includes(index);
+  return taints !== undefined && loop.live.some((register) => taints[register].pick.some(isLoose));
+}

@@ -1,0 +1,112 @@
+import { readBytes, type Block } from "../execution/memory";
+import { extractBytes, insertBytes, wrapBytes, type Value } from "../program/value";
+import { CLEAN, mix, type Taint } from "./taint";
+
+export interface Cell {
+  readonly bytes: number;
+  readonly value: Value;
+  readonly taint: Taint;
+}
+
+const WIDEST_CELL = 16;
+
+/** What a thread has written to one block, by offset. Only its owner may change it. */
+interface Contents {
+  owner: object;
+  cells: Map<number, Cell>;
+}
+
+/** The blocks that no other thread knows of. A copy shares everything until one side writes. */
+export class PrivateMemory {
+  private token = {};
+  private ownsBlocks = false;
+
+  constructor(private blocks = new Map<Block, Contents>()) {}
+
+  copy(): PrivateMemory {
+    this.ownsBlocks = false;
+    this.token = {};
+    return new PrivateMemory(this.blocks);
+  }
+
+  has(block: Block): boolean {
+    return this.blocks.has(block);
+  }
+
+  add(block: Block): void {
+    this.ownBlocks().set(block, { owner: this.token, cells: new Map() });
+  }
+
+  remove(block: Block): void {
+    if (this.blocks.has(block)) this.ownBlocks().delete(block);
+  }
+
+  /** Undefined if no byte has been written. Those that have not count as zero. */
+  read(block: Block, offset: number, bytes: number): Cell | undefined {
+    const { cells } = this.blocks.get(block)!;
+    const exact = cells.get(offset);
+    if (exact?.bytes === bytes) return exact;
+    const parts = overlapping(cells, offset, bytes);
+    if (parts.length === 0 && !block.initial) return undefined;
+    let value: Value = 0;
+    for (let at = offset; at < offset + bytes; at++) {
+      const part = parts.find(([start, cell]) => start <= at && at < start + cell.bytes);
+      const byte = part
+        ? extractBytes(part[1].value, at - part[0], 1)
+        : block.initial && readBytes(block.initial, at, 1);
+      value = insertBytes(value, byte ?? 0, at - offset, 1);
+    }
+    const taint = parts.reduce((all, [, cell]) => mix(all, cell.taint), CLEAN);
+    return { bytes, value: wrapBytes(value, bytes, true), taint };
+  }
+
+  write(block: Block, offset: number, written: Cell): void {
+    let contents = this.blocks.get(block)!;
+    if (contents.owner !== this.token) {
+      contents = { owner: this.token, cells: new Map(contents.cells) };
+      this.ownBlocks().set(block, contents);
+    }
+    const { cells } = contents;
+    if (cells.get(offset)?.bytes !== written.bytes) {
+      for (const [start, cell] of overlapping(cells, offset, written.bytes)) {
+        cells.delete(start);
+        for (let at = start; at < start + cell.bytes; at++) {
+          if (at >= offset && at < offset + written.bytes) continue;
+          cells.set(at, { ...cell, bytes: 1, value: extractBytes(cell.value, at - start, 1) });
+        }
+      }
+    }
+    cells.set(offset, written);
+  }
+
+  /** `isDead` picks cells of `this` whose values do not matter. */
+  equals(other: PrivateMemory, isDead: (block: Block, offset: number) => boolean): boolean {
+    if (this.blocks === other.blocks) return true;
+    if (this.blocks.size !== other.blocks.size) return false;
+    for (const [block, { cells }] of this.blocks) {
+      const theirs = other.blocks.get(block)?.cells;
+      if (theirs === cells) continue;
+      if (!theirs) return false;
+      for (const [offset, { bytes, value }] of cells) {
+        const twin = theirs.get(offset);
+        if ((twin?.bytes !== bytes || twin.value !== value) && !isDead(block, offset)) return false;
+      }
+    }
+    return true;
+  }
+
+  private ownBlocks(): Map<Block, Contents> {
+    if (!this.ownsBlocks) this.blocks = new Map(this.blocks);
+    this.ownsBlocks = true;
+    return this.blocks;
+  }
+}
+
+function overlapping(cells: Map<number, Cell>, offset: number, bytes: number): [number, Cell][] {
+  const found: [number, Cell][] = [];
+  for (let start = Math.max(0, offset - WIDEST_CELL + 1); start < offset + bytes; start++) {
+    const cell = cells.get(start);
+    if (cell && start + cell.bytes > offset) found.push([start, cell]);
+  }
+  return found;
+}

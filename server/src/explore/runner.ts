@@ -1,0 +1,191 @@
+import type { Action, Answer, Launch, ThreadIdentity } from "../execution/action";
+import type { Block, Memory, Site } from "../execution/memory";
+import type { Model } from "../models/model";
+import { findLoops } from "../program/control-flow";
+import type { Instruction } from "../program/instruction";
+import type { Func, FunctionId, Program } from "../program/program";
+import { rewriteFunction, type Rewriter } from "../program/rewrite";
+import type { Value } from "../program/value";
+import { Interpreter } from "./interpreter";
+import { LIMITS } from "./limits";
+import type { LoopBounds } from "./loops";
+import { cut, Frame, Machine, type Routine, type ThreadDescription } from "./machine";
+import { Step, type Resumer } from "./step";
+import { CLEAN } from "./taint";
+
+/** The trees of steps are dropped at this size and grow again, which keeps memory flat. */
+const REMEMBERED_STEPS = 20_000;
+
+// A thread's key is its path from the first thread of its run, a digit for each spawn.
+const KEY_BASE = 1024;
+const KEYS_PER_RUN = 2 ** 44;
+
+/** A program's functions under one model's mapping, each prepared when first called. */
+export class Routines {
+  private readonly routines = new Map<Func, Routine>();
+  private readonly siteIds = new Map<Instruction, number>();
+
+  constructor(
+    readonly program: Program,
+    private readonly translate: Rewriter,
+  ) {}
+
+  of(source: Func): Routine {
+    let routine = this.routines.get(source);
+    if (!routine) {
+      const func = rewriteFunction(source, this.translate);
+      this.routines.set(source, (routine = { func, loops: findLoops(func) }));
+      // A site's number comes from the unmapped code, so that addresses agree between models.
+      const base = this.program.functions.indexOf(source) * 2 ** 24;
+      source.code.forEach((instruction, at) => {
+        if (ALLOCATING.has(instruction.op)) this.siteIds.set(instruction, base + at + 1);
+      });
+    }
+    return routine;
+  }
+
+  siteId(instruction: Instruction): number {
+    return this.siteIds.get(instruction)!;
+  }
+}
+
+const ALLOCATING = new Set(["local", "malloc", "threadLocal", "putValue"]);
+
+export interface RunnerOptions {
+  routines: Routines;
+  memory: Memory;
+  /** Missing for conditions, which only read the final state. */
+  model?: Model;
+  bounds: LoopBounds;
+  /** How many crashes have come before. */
+  crashes: number;
+  hasLooseUpdates: boolean;
+}
+
+/** Runs the threads of one run of a program: before any crash, or one recovery. */
+export class Runner implements Resumer {
+  readonly program: Program;
+  readonly memory: Memory;
+  readonly bounds: LoopBounds;
+  readonly dependencies: Model["dependencies"];
+  readonly keepsOrders: boolean;
+  readonly isX86: boolean;
+  readonly isAssembly: boolean;
+  readonly hasNodes: boolean;
+  readonly hasLooseUpdates: boolean;
+  /** Set once any thread makes an indivisible step of several events. */
+  hasGroups = false;
+  /** Set once any thread pairs a read and a write that the search does not keep together. */
+  hasLoosePairs = false;
+  hasConditionalWrites = false;
+  /** By id. */
+  readonly threads: ThreadIdentity[] = [];
+  private readonly threadsByKey = new Map<Value, ThreadIdentity>();
+  private readonly firstKey: number;
+  private remembered: Step[] = [];
+  private stepCount = 0;
+
+  constructor(private readonly options: RunnerOptions) {
+    const { routines, model } = options;
+    this.program = routines.program;
+    this.memory = options.memory;
+    this.bounds = options.bounds;
+    this.dependencies = model?.dependencies;
+    this.keepsOrders = model?.architecture === undefined;
+    this.isX86 = model?.architecture === "x86";
+    this.isAssembly = this.program.architecture !== undefined;
+    this.hasNodes = model?.hasNodes === true;
+    this.hasLooseUpdates = options.hasLooseUpdates;
+    this.firstKey = options.crashes * KEYS_PER_RUN;
+  }
+
+  /** The threads that no other spawns. */
+  launchProgram(): Launch[] {
+    const { init, threads, functions } = this.program;
+    if (init === undefined) return threads.map((_, index) => this.launchDeclared(index));
+    const identity = this.identity(this.firstKey + 0.5, { isSetUp: true });
+    return [this.launch({ identity, name: "init" }, functions[init], [], false)];
+  }
+
+  launchDeclared(index: number): Launch {
+    const { name, entry, node = this.hasNodes ? 1 : undefined } = this.program.threads[index];
+    const identity = this.identity(this.firstKey + index + 1, { declared: index });
+    const isSpawned = this.program.init !== undefined;
+    return this.launch({ identity, name, node }, this.program.functions[entry], [], isSpawned);
+  }
+
+  /** Recovery code, or a condition. */
+  launchAlone(entry: FunctionId, name: string): Launch {
+    const identity = this.identity(this.firstKey + 1, {});
+    return this.launch({ identity, name }, this.program.functions[entry], [], false);
+  }
+
+  launchChild(parent: ThreadDescription, ordinal: number, func: Func, args: Value[]): Launch {
+    const { key, isSetUp } = parent.identity;
+    const path = (isSetUp ? KEY_BASE - 1 : key - this.firstKey) * KEY_BASE + ordinal;
+    const isPastLimit = ordinal >= LIMITS.threads || this.threads.length > LIMITS.threads;
+    if (isPastLimit || path >= KEYS_PER_RUN) throw cut("threads");
+    const identity = this.identity(this.firstKey + path, {});
+    return this.launch({ identity, name: func.name, node: parent.node }, func, args, true);
+  }
+
+  threadWithKey(key: Value): ThreadIdentity | undefined {
+    return this.threadsByKey.get(key);
+  }
+
+  isFromEarlierRun({ owner }: Block): boolean {
+    return this.options.model !== undefined && owner !== undefined && owner < this.firstKey;
+  }
+
+  siteOf(instruction: Instruction): Site {
+    return this.memory.sites.of(instruction, this.options.routines.siteId(instruction));
+  }
+
+  newFrame(func: Func, caller?: Frame): Frame {
+    const registers = new Array<Answer>(func.registerCount).fill(undefined);
+    const taints = this.dependencies && registers.map(() => CLEAN);
+    const depth = caller ? caller.depth + 1 : 0;
+    return new Frame(this.options.routines.of(func), registers, taints, caller, depth);
+  }
+
+  resume(step: Step, answer: Answer): Step {
+    if (++this.stepCount > REMEMBERED_STEPS) this.forget();
+    const machine = step.machine.copy();
+    if (step.kind !== "start") {
+      return new Interpreter(this, machine, step, [...step.answers, answer]).run(false);
+    }
+    machine.eventCount = 1;
+    return new Interpreter(this, machine, step, []).run(true);
+  }
+
+  remember(step: Step): void {
+    this.remembered.push(step);
+  }
+
+  private forget(): void {
+    for (const step of this.remembered) step.forgetChildren();
+    this.remembered = [];
+    this.stepCount = 0;
+  }
+
+  private identity(key: number, role: Partial<ThreadIdentity>): ThreadIdentity {
+    let identity = this.threadsByKey.get(key);
+    if (!identity) {
+      const { isSetUp = false, declared } = role;
+      identity = { id: this.threads.length, key, isSetUp, declared };
+      this.threads.push(identity);
+      this.threadsByKey.set(key, identity);
+    }
+    return identity;
+  }
+
+  private launch(thread: ThreadDescription, func: Func, args: Value[], isSpawned: boolean): Launch {
+    const frame = this.newFrame(func);
+    for (let i = 0; i < func.parameterCount; i++) frame.set(i, args.at(i) ?? 0);
+    const machine = new Machine(thread, frame);
+    const first: Action = isSpawned
+      ? new Step({ kind: "start" }, undefined, this, machine, [])
+      : new Interpreter(this, machine, undefined, []).run(true);
+    return { ...thread, first };
+  }
+}

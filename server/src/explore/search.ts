@@ -1,0 +1,362 @@
+import type { Action, Answer, Launch } from "../execution/action";
+import {
+  sees,
+  sourceOf,
+  type Event,
+  type Graph,
+  type GraphThread,
+  type History,
+} from "../execution/graph";
+import { findRace, followsAllocation, Views } from "../execution/views";
+import type { Checker, Model } from "../models/model";
+import { apply, I64 } from "../program/value";
+import type { Budget } from "./budget";
+import { Revisits } from "./revisit";
+import { isBlocked, nextThread } from "./scheduler";
+import type { Survival, SurvivingMemory } from "./surviving-memory";
+
+/** A point with alternatives left to try, or with a change to undo. Pooled by depth. */
+class Branch {
+  kind: "read" | "write" | "choose" | "survivor" = "read";
+  thread!: GraphThread;
+  event!: Event;
+  /** The graph's size with the event in it. */
+  size = 0;
+  /** The alternatives still to try: `next` down to `floor`. */
+  next = 0;
+  floor = 0;
+  /** For estimating progress. */
+  tried = 0;
+  count = 0;
+  /** Of a write: where its entries begin in the stacks of candidates and of deleted events. */
+  candidatesFrom = 0;
+  deletedFrom = 0;
+  /** The read being revisited, and what it read before. */
+  revisited: Event | undefined = undefined;
+  oldSource: Event | undefined = undefined;
+  /** After a crash: the location whose surviving value is being chosen. */
+  history!: History;
+  survivals: Survival[] = [];
+}
+
+/**
+ * TruSt (Kokologiannakis, Marmanis, Gladstein and Vafeiadis, POPL 2022): a depth-first search that
+ * reaches each consistent graph once, on one graph that it changes in place.
+ */
+export class Search {
+  readonly checker: Checker;
+  private readonly views: Views;
+  private readonly revisits: Revisits;
+  private readonly forwards: boolean;
+  private readonly hasRaces: boolean;
+  private readonly branches: Branch[] = [];
+  private depth = 0;
+  private readonly candidates: Event[] = [];
+  private readonly deleted: Event[] = [];
+  private current!: GraphThread;
+  private surviving: SurvivingMemory | undefined;
+
+  constructor(
+    readonly graph: Graph,
+    model: Model,
+    launches: Launch[],
+    private readonly budget: Budget,
+  ) {
+    this.checker = model.createChecker(graph);
+    this.views = new Views(graph, model.synchronisation, model.growth === undefined);
+    this.revisits = new Revisits(graph, model.growth);
+    this.forwards = model.growth?.forwards === true;
+    this.hasRaces = model.hasRaces === true;
+    for (const launch of launches) graph.start(launch);
+  }
+
+  /** Calls `visit` on each graph in which no thread can move, and leaves the graph empty. */
+  run(visit: () => void, surviving?: SurvivingMemory): void {
+    const { graph } = this;
+    this.surviving = surviving;
+    [this.current] = graph.schedule;
+    for (;;) {
+      this.budget.spend();
+      const thread = nextThread(graph, this.current);
+      if (thread === undefined) visit();
+      else if (this.extend(thread)) continue;
+      if (!this.backtrack()) break;
+    }
+    while (graph.size > 0) graph.pop();
+  }
+
+  /** An estimate of the share that is done, taking a branch's alternatives to be alike. */
+  get fraction(): number {
+    let done = 0;
+    let share = 1;
+    for (const { tried, count } of this.branches.slice(0, this.depth)) {
+      share /= Math.max(count, tried, 1);
+      done += share * Math.max(tried - 1, 0);
+    }
+    return done;
+  }
+
+  /** Adds the thread's next event in its first consistent way, if it has one. */
+  private extend(thread: GraphThread): boolean {
+    const { graph, views } = this;
+    const action = thread.next!;
+    this.current = thread;
+    const event = graph.push(thread, action);
+    views.inherit(event);
+    switch (action.kind) {
+      case "read":
+        return this.addRead(event);
+      case "write":
+        return this.addWrite(event);
+      case "choose":
+        return this.advance(this.open("choose", event, action.choices - 1, 0));
+      case "fence":
+        views.fence(event);
+        break;
+      case "spawn":
+        graph.start(action.launch!, event);
+        break;
+      case "start":
+        views.follow(event, (event.source = thread.spawn!));
+        break;
+      case "join": {
+        const { events, cursor } = graph.threads[action.target];
+        views.follow(event, (event.source = events[cursor - 1]!));
+        event.value = event.source.value;
+        break;
+      }
+    }
+    graph.settle(event);
+    return true;
+  }
+
+  private addRead(read: Event): boolean {
+    const { history } = read;
+    if (read.order === "plain") history.hasPlainAccess = true;
+    const last = history.writes.length - 1;
+    const floor = last === 0 ? 0 : this.checker.floor(read);
+    if (floor === 0 && !history.isResolved) return this.chooseSurvivor(read);
+    if (floor < last) return this.advance(this.open("read", read, last, floor));
+    this.setSource(read, history.last);
+    return true;
+  }
+
+  private addWrite(write: Event): boolean {
+    if (write.order === "plain") write.history.hasPlainAccess = true;
+    this.views.write(write);
+    const candidatesFrom = this.candidates.length;
+    this.revisits.collect(write, this.candidates);
+    const last = write.history.writes.length - 1;
+    const floor = last === 0 ? 0 : this.checker.floor(write);
+    const isForced = floor === last && !write.action.isAdjacent;
+    if (isForced && this.candidates.length === candidatesFrom) {
+      this.place(write, last);
+      return true;
+    }
+    const branch = this.open("write", write, last, floor);
+    branch.candidatesFrom = candidatesFrom;
+    branch.deletedFrom = this.deleted.length;
+    this.limitToUpdate(branch);
+    branch.count = Math.max(branch.next - branch.floor + 1, 0);
+    branch.count += this.candidates.length - candidatesFrom;
+    return this.advance(branch);
+  }
+
+  /** No event, but a split of the whole subtree by what survived. The read is then added anew. */
+  private chooseSurvivor({ history, thread }: Event): boolean {
+    this.graph.pop();
+    const survivals = this.surviving!.options(history.location);
+    const branch = this.open("survivor", history.writes[0], survivals.length - 1, 0);
+    branch.thread = thread;
+    branch.history = history;
+    branch.survivals = survivals;
+    return this.advance(branch);
+  }
+
+  private open(kind: Branch["kind"], event: Event, next: number, floor: number): Branch {
+    if (this.depth === this.branches.length) this.branches.push(new Branch());
+    const branch = this.branches[this.depth++];
+    branch.kind = kind;
+    branch.event = event;
+    branch.thread = event.thread;
+    branch.size = this.graph.size;
+    branch.next = next;
+    branch.floor = floor;
+    branch.tried = 0;
+    branch.count = next - floor + 1;
+    branch.revisited = undefined;
+    return branch;
+  }
+
+  private backtrack(): boolean {
+    while (this.depth > 0) {
+      const branch = this.branches[this.depth - 1];
+      while (this.graph.size > branch.size) this.graph.pop();
+      if (this.advance(branch)) return true;
+    }
+    return false;
+  }
+
+  /** Moves the newest branch to its next consistent alternative, or closes it. */
+  private advance(branch: Branch): boolean {
+    this.current = branch.thread;
+    let hasMoved: boolean;
+    if (branch.kind === "read") hasMoved = this.nextSource(branch);
+    else if (branch.kind === "write") hasMoved = this.nextPlace(branch);
+    else if (branch.kind === "choose") hasMoved = this.nextChoice(branch);
+    else hasMoved = this.nextSurvivor(branch);
+    if (hasMoved) branch.tried++;
+    else this.depth--;
+    return hasMoved;
+  }
+
+  private nextSource(branch: Branch): boolean {
+    const read = branch.event;
+    const { writes } = read.history;
+    while (branch.next >= branch.floor) {
+      const position = branch.next--;
+      const isLast = position === writes.length - 1;
+      this.graph.unsettle(read);
+      if (!isLast && this.isFutile(read, writes[position].value)) continue;
+      this.setSource(read, writes[position]);
+      if (isLast || (this.checker.accepts?.(read, writes[position + 1]) ?? true)) return true;
+    }
+    return false;
+  }
+
+  /**
+   * A read of a stale value is never revisited or deleted. So if it blocks its thread at once, the
+   * subtree holds only blocked graphs, whose other events are all found elsewhere. Only a race of
+   * the read itself could be lost.
+   */
+  private isFutile(read: Event, value: Answer): boolean {
+    if (!isBlocked(read.action.next(value))) return false;
+    if (!this.hasRaces || !read.history.hasPlainAccess) return true;
+    this.views.inherit(read);
+    const canRace = (write: Event): boolean => read.order === "plain" || write.order === "plain";
+    return read.history.writes.every((write) => !canRace(write) || sees(read, read.hb, write));
+  }
+
+  private setSource(read: Event, write: Event): void {
+    const { action } = read;
+    read.source = write;
+    read.value = write.value;
+    read.isForwarded = this.forwards && write.index >= 0 && write.threadId === read.threadId;
+    this.graph.settle(read);
+    if (action.failureOrder !== action.order) {
+      read.order = read.after!.pairedRead ? action.order : action.failureOrder;
+      if (read.order === "seq_cst") this.graph.hasSeqCst = true;
+    }
+    this.views.read(read, write);
+    this.inspect(read);
+  }
+
+  private place(write: Event, position: number): void {
+    this.graph.place(write, position);
+    this.inspect(write);
+  }
+
+  /** Whether a suspect is really at fault is settled once the graph is known to be an execution. */
+  private inspect(access: Event): void {
+    if (!this.hasRaces) return;
+    const races = access.history.hasPlainAccess && findRace(access) !== undefined;
+    if (races || !followsAllocation(this.graph, access)) this.graph.setSuspect(access, true);
+  }
+
+  private nextPlace(branch: Branch): boolean {
+    for (;;) {
+      while (branch.next >= branch.floor) if (this.tryPlace(branch, branch.next--)) return true;
+      this.unplace(branch);
+      if (branch.revisited !== undefined) this.endRevisit(branch, branch.revisited);
+      if (this.candidates.length === branch.candidatesFrom) return false;
+      this.beginRevisit(branch, this.candidates.pop()!);
+    }
+  }
+
+  private tryPlace(branch: Branch, position: number): boolean {
+    const { event: write, revisited } = branch;
+    const { writes } = write.history;
+    this.unplace(branch);
+    const overwriter = position + 1 < writes.length ? writes[position + 1] : undefined;
+    // Nothing may come between an update and what it read.
+    if (overwriter?.action.isAdjacent) return false;
+    this.place(write, position);
+    if (revisited !== undefined) {
+      this.setSource(revisited, write);
+      this.current = revisited.thread;
+    }
+    if (overwriter === undefined) return true;
+    return this.checker.accepts?.(revisited ?? write, overwriter) ?? true;
+  }
+
+  private unplace({ event, revisited }: Branch): void {
+    if (revisited !== undefined) this.detach(revisited);
+    this.graph.unplace(event);
+  }
+
+  private detach(read: Event): void {
+    this.graph.unsettle(read);
+    read.source = undefined;
+    read.isForwarded = false;
+    this.views.inherit(read);
+  }
+
+  private beginRevisit(branch: Branch, read: Event): void {
+    const write = branch.event;
+    this.revisits.cut(write, read, this.deleted);
+    branch.revisited = read;
+    branch.oldSource = sourceOf(read);
+    this.detach(read);
+    write.hasRevisited = true;
+    const last = write.history.writes.length - 1;
+    branch.next = last;
+    branch.floor = last === 0 ? 0 : Math.max(this.checker.floor(write), this.checker.floor(read));
+    this.limitToUpdate(branch);
+  }
+
+  private endRevisit(branch: Branch, read: Event): void {
+    branch.revisited = undefined;
+    branch.event.hasRevisited = false;
+    this.setSource(read, branch.oldSource!);
+    while (this.deleted.length > branch.deletedFrom) this.graph.restore(this.deleted.pop()!);
+  }
+
+  /** The write of an update has one place: right after what its read took. */
+  private limitToUpdate(branch: Branch): void {
+    const { action, thread, index } = branch.event;
+    if (!action.isAdjacent) return;
+    const { position } = sourceOf(thread.events[index - 1]!)!;
+    branch.next = position;
+    branch.floor = Math.max(branch.floor, position);
+  }
+
+  /** The first value comes first. Like a stale read, another is skipped if it can only block. */
+  private nextChoice(branch: Branch): boolean {
+    const { event } = branch;
+    const { action } = event;
+    this.graph.unsettle(event);
+    while (branch.next >= 0) {
+      const offset = action.choices - 1 - branch.next--;
+      event.value = apply("add", action.value!, offset, I64);
+      if (offset > 0 && onlyBlocks(action.next(event.value))) continue;
+      this.graph.settle(event);
+      return true;
+    }
+    return false;
+  }
+
+  private nextSurvivor(branch: Branch): boolean {
+    const { history, survivals } = branch;
+    if (history.isResolved) this.surviving!.undo();
+    history.isResolved = branch.next >= 0;
+    if (!history.isResolved) return false;
+    const survival = survivals[branch.next--];
+    this.surviving!.choose(history.location, survival);
+    history.writes[0].value = survival.value;
+    return true;
+  }
+}
+
+function onlyBlocks(action: Action): boolean {
+  return isBlocked(action.onlyValue === undefined ? action : action.next(action.onlyValue));
+}

@@ -1,0 +1,80 @@
+import { Action, type Answer, type Place, type Request } from "../execution/action";
+import type { Instruction } from "../program/instruction";
+import type { Span } from "../source/source-file";
+import type { Frame, Machine } from "./machine";
+
+export interface Resumer {
+  /** Runs the thread on from a step. */
+  resume(step: Step, answer: Answer): Step;
+  /** Told of each step that gains its first child. */
+  remember(step: Step): void;
+}
+
+/**
+ * An action with the thread's state at that point, and the steps that have followed it. A thread
+ * is run once for each sequence of answers; every other execution just walks the tree.
+ */
+export class Step extends Action {
+  private firstAnswer: Answer = undefined;
+  private firstChild: Step | undefined = undefined;
+  private otherChildren: Map<Answer, Step> | undefined = undefined;
+
+  constructor(
+    request: Request,
+    previous: Step | undefined,
+    private readonly resumer: Resumer,
+    /** As the instruction began. Never changed. */
+    readonly machine: Machine,
+    /** What the same instruction has already been answered. */
+    readonly answers: readonly Answer[],
+    /** The place, where that is not the instruction. */
+    private readonly span?: Span,
+  ) {
+    super(request, previous);
+  }
+
+  next(answer: Answer): Step {
+    if (this.firstChild !== undefined && this.firstAnswer === answer) return this.firstChild;
+    return this.otherChildren?.get(answer) ?? this.addChild(answer);
+  }
+
+  private addChild(answer: Answer): Step {
+    const child = this.resumer.resume(this, answer);
+    if (this.firstChild === undefined) {
+      this.firstAnswer = answer;
+      this.firstChild = child;
+      this.resumer.remember(this);
+    } else {
+      (this.otherChildren ??= new Map()).set(answer, child);
+    }
+    return child;
+  }
+
+  forgetChildren(): void {
+    this.firstChild = undefined;
+    this.otherChildren = undefined;
+  }
+
+  get instruction(): Instruction | undefined {
+    const { routine, at } = this.machine.frame;
+    return this.kind === "start" || this.kind === "end" ? undefined : routine.func.code.at(at);
+  }
+
+  get allocations(): number {
+    return this.machine.allocations;
+  }
+
+  get isContradicted(): boolean {
+    return this.machine.extras.isContradicted;
+  }
+
+  get place(): Place {
+    const { frame } = this.machine;
+    const spans = [this.span ?? this.instruction?.span ?? frame.routine.func.span];
+    for (let caller: Frame | undefined = frame.caller; caller; caller = caller.caller) {
+      spans.push(caller.routine.func.code[caller.at].span);
+    }
+    const [span = spans[0], ...callers] = spans.filter(({ file }) => !file.isLibrary);
+    return { span, callers };
+  }
+}

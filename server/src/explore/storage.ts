@@ -1,0 +1,122 @@
+// Allocating, freeing and flushing.
+import { cacheLineOf, type Block, type BlockDescription } from "../execution/memory";
+import type { Instruction, InstructionOf } from "../program/instruction";
+import { CACHE_LINE_BYTES } from "../program/program";
+import { NULL_PAGE } from "./addressing";
+import { LIMITS } from "./limits";
+import { cut, fault, unsupported } from "./machine";
+import { dependingOn, type Context, type Operation } from "./operation";
+import { CLEAN, type Taint } from "./taint";
+
+const ZEROS = new Uint8Array(0);
+
+/** A thread keeps a copy of an unshared heap block up to this size, to see if a loop changed it. */
+const MIRRORED_BYTES = 1024;
+
+type Allocation = Pick<BlockDescription, "kind" | "name" | "bytes" | "shape" | "initial">;
+
+/** The block that the thread's next allocation gives. `claim` must follow. */
+export function nextBlock(
+  { runner, machine }: Context,
+  instruction: Instruction,
+  allocation: Allocation,
+  variant?: string,
+): Block {
+  if (!(allocation.bytes >= 0 && allocation.bytes <= LIMITS.blockBytes)) {
+    throw unsupported(`an allocation of ${allocation.bytes} bytes is past the limit of 1 GiB`);
+  }
+  if (runner.memory.blockCount >= LIMITS.blocks) throw cut("memory");
+  const site = runner.siteOf(instruction);
+  const origin = { owner: machine.thread.identity.key, ordinal: machine.allocations };
+  return runner.memory.allocate(
+    { ...allocation, ...origin, site, span: instruction.span },
+    variant,
+  );
+}
+
+function claim({ machine }: Context, block: Block): void {
+  machine.allocations++;
+  const isPrivate = block.kind === "local" && !block.site.escapes;
+  if (isPrivate || block.bytes <= MIRRORED_BYTES) machine.privates.add(block);
+  machine.privateWrites++;
+}
+
+export function allocate(context: Context, instruction: InstructionOf<"local" | "malloc">): void {
+  const { machine } = context;
+  const { frame } = machine;
+  const { shape, zeroed } = instruction;
+  const block = nextBlock(context, instruction, {
+    kind: instruction.op === "local" ? "local" : "heap",
+    name: instruction.op === "local" ? instruction.name : "heap",
+    bytes: Number(frame.read(instruction.bytes)),
+    shape,
+    initial: zeroed ? ZEROS : undefined,
+  });
+  claim(context, block);
+  if (instruction.op === "local") frame.locals = [...frame.locals, block];
+  machine.branchOn(frame.taint(instruction.bytes));
+  frame.set(instruction.to, block.address);
+}
+
+export function threadLocal(context: Context, instruction: InstructionOf<"threadLocal">): void {
+  const { runner, machine } = context;
+  let block = machine.extras.threadLocals.get(instruction.global);
+  if (!block) {
+    const { name, shape, initial } = runner.program.globals[instruction.global];
+    const allocation = { kind: "local", name, shape, initial, bytes: shape.bytes } as const;
+    block = nextBlock(context, instruction, allocation);
+    claim(context, block);
+    const threadLocals = new Map(machine.extras.threadLocals).set(instruction.global, block);
+    machine.change({ threadLocals });
+  }
+  machine.frame.set(instruction.to, block.address);
+}
+
+/** Ends blocks. Only those that other threads may know of need an event. */
+export function* release(context: Context, blocks: readonly Block[], address: Taint): Operation {
+  const { machine } = context;
+  const shared = blocks.filter((block) => block.kind === "heap" || block.site.escapes);
+  for (const block of shared) yield { kind: "free", block, ...dependingOn(context, address) };
+  if (shared.some((block) => !machine.privates.has(block))) machine.effects++;
+  for (const block of blocks) machine.privates.remove(block);
+  machine.privateWrites++;
+  machine.addressWith(address);
+}
+
+export function* endLocal(context: Context, { address }: InstructionOf<"endLocal">): Operation {
+  const { frame } = context.machine;
+  // A `goto` may have skipped the declaration.
+  const pointer = "register" in address ? frame.registers[address.register] : address.constant;
+  const ended = frame.locals.filter((block) => block.address === pointer);
+  yield* release(context, ended, CLEAN);
+  frame.locals = frame.locals.filter((block) => block.address !== pointer);
+}
+
+export function* free(context: Context, instruction: InstructionOf<"free">): Operation {
+  const { frame } = context.machine;
+  const address = frame.read(instruction.address);
+  const taint = frame.taint(instruction.address);
+  if (address !== 0) {
+    const block = context.runner.memory.blockNear(address);
+    if (block?.kind !== "heap" || block.address !== address) {
+      throw fault("memory-error", "`free` of a pointer that `malloc` did not return", block);
+    }
+    yield* release(context, [block], taint);
+  }
+  context.machine.branchOn(taint);
+}
+
+export function* flush(context: Context, instruction: InstructionOf<"flush">): Operation {
+  const { frame } = context.machine;
+  const address = frame.read(instruction.address);
+  if (typeof address !== "number" || address < NULL_PAGE) {
+    throw fault("memory-error", `flush of ${address === 0 ? "a null" : "an invalid"} pointer`);
+  }
+  const block = context.runner.memory.blockNear(address);
+  const cacheLine = block
+    ? cacheLineOf(block, address - block.address)
+    : Math.floor(address / CACHE_LINE_BYTES);
+  const taint = frame.taint(instruction.address);
+  yield { kind: "flush", flush: instruction.kind, cacheLine, ...dependingOn(context, taint) };
+  context.machine.addressWith(taint);
+}

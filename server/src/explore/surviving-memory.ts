@@ -1,0 +1,83 @@
+import type { Answer } from "../execution/action";
+import { CrashStates } from "../execution/crash-states";
+import { INITIAL_THREAD, type EventId } from "../execution/execution";
+import type { Block, Location } from "../execution/memory";
+import type { Snapshot } from "../execution/snapshot";
+
+/** One value that a location may hold after the crash. */
+export interface Survival {
+  value: Answer;
+  /** The write that left it, if the crashed run touched the location. */
+  write?: EventId;
+  /** Where the value dates from before an earlier crash: how it survived that one. */
+  earlier?: Survival;
+}
+
+/** Memory after a crash of one execution. Each location's value is chosen when it is first read. */
+export class SurvivingMemory {
+  readonly states: CrashStates;
+  readonly chosen = new Map<Location, Survival>();
+  private readonly undoLog: { location: Location; survival: Survival; isNew: boolean }[] = [];
+  private readonly frees = new Map<Block, EventId>();
+
+  constructor(
+    readonly snapshot: Snapshot,
+    /** What the crashed run itself started from, if it was a recovery. */
+    readonly before?: SurvivingMemory,
+  ) {
+    this.states = new CrashStates(snapshot.execution);
+    snapshot.originals.forEach((event, id) => {
+      if (event.kind === "free") this.frees.set(event.action.block!, id);
+    });
+  }
+
+  /** Oldest first, and never none. */
+  options(location: Location): Survival[] {
+    const known = this.chosen.get(location);
+    if (known) return [known];
+    if (location.block.global?.transient) return [{ value: location.initialValue }];
+    const index = this.snapshot.find(location);
+    if (index === undefined) return this.inherited(location, undefined);
+    const { events } = this.snapshot.execution;
+    return this.states.candidates(index).flatMap((write) => {
+      const { thread, value } = events[write];
+      return thread === INITIAL_THREAD ? this.inherited(location, write) : [{ value, write }];
+    });
+  }
+
+  private inherited(location: Location, write: EventId | undefined): Survival[] {
+    if (!this.before) return [{ value: location.initialValue, write }];
+    return this.before
+      .options(location)
+      .map((earlier) => ({ value: earlier.value, write, earlier }));
+  }
+
+  choose(location: Location, survival: Survival): void {
+    const isNew = !this.chosen.has(location);
+    this.undoLog.push({ location, survival, isNew });
+    if (!isNew) return;
+    this.chosen.set(location, survival);
+    if (survival.write !== undefined) this.states.choose(survival.write);
+    if (survival.earlier) this.before!.choose(location, survival.earlier);
+  }
+
+  undo(): void {
+    const { location, survival, isNew } = this.undoLog.pop()!;
+    if (!isNew) return;
+    this.chosen.delete(location);
+    if (survival.write !== undefined) this.states.undo();
+    if (survival.earlier) this.before!.undo();
+  }
+
+  get hasFrees(): boolean {
+    return this.frees.size > 0 || this.before?.hasFrees === true;
+  }
+
+  /** Calls back while the block's `free`, which is durable at once, has come before a crash. */
+  ifFreed(block: Block, visit: (memory: SurvivingMemory, free: EventId) => void): void {
+    const free = this.frees.get(block);
+    if (free === undefined) return this.before?.ifFreed(block, visit);
+    if (this.states.include(free)) visit(this, free);
+    this.states.undo();
+  }
+}

@@ -1,0 +1,100 @@
+import type { Action } from "../execution/action";
+import { sourceOf, type Event, type Graph } from "../execution/graph";
+import { coherenceFloor } from "../execution/views";
+import type { Checker } from "./model";
+import { keptBefore, searchedBefore, type ProgramOrder } from "./program-order";
+
+/** Coherence, and `acyclic(ppo ∪ rfe ∪ co ∪ fr)` for the given `ppo`: SC and all the hardware. */
+export class GlobalOrderChecker implements Checker {
+  private readonly pending: Event[] = [];
+  private mark = 0;
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly order: ProgramOrder,
+    private readonly hasHoles = false,
+  ) {}
+
+  /**
+   * The access's only outgoing edges lead to the write that will overwrite it, so a new cycle
+   * needs that write to be ordered before the access. One traversal decides all its choices.
+   */
+  floor(access: Event): number {
+    const { writes, reads } = access.history;
+    const coherent = coherenceFloor(access);
+    let floor = writes.length - 1;
+    if (coherent === floor) return floor;
+    this.begin(access);
+    if (this.hasHoles && access.kind === "write") {
+      // Reads that were forwarded this write also come before what overwrites it.
+      for (const read of reads) if (isForwardedFrom(read, access)) this.reach(read);
+    }
+    this.markBefore(writes[floor]);
+    while (floor > coherent && writes[floor].mark !== this.mark) floor--;
+    return floor;
+  }
+
+  /** Whether `earlier` is ordered before `later`. */
+  precedes(earlier: Event, later: Event): boolean {
+    this.begin(later);
+    this.markBefore(earlier);
+    return earlier.mark === this.mark;
+  }
+
+  before(event: Event): (other: Event) => boolean {
+    this.begin(event);
+    this.markBefore(undefined);
+    const { mark } = this;
+    return (other) => other.mark === mark;
+  }
+
+  forEachBefore(event: Event, action: Action, visit: (before: Event) => void): void {
+    for (const index of keptBefore(this.order, action)) {
+      const before = event.thread.events[index];
+      if (before) visit(before);
+    }
+    forEachCommunication(event, visit);
+  }
+
+  private begin(root: Event): void {
+    this.mark = this.graph.newMark();
+    this.pending.length = 0;
+    this.reach(root);
+  }
+
+  private readonly reach = (event: Event): void => {
+    if (event.mark === this.mark) return;
+    event.mark = this.mark;
+    // Nothing comes before an initial write.
+    if (event.index >= 0) this.pending.push(event);
+  };
+
+  /** Marks what is ordered before the roots, but stops early once it has met `goal`. */
+  private markBefore(goal: Event | undefined): void {
+    const { pending, order } = this;
+    while (pending.length > 0 && goal?.mark !== this.mark) {
+      const event = pending.pop()!;
+      const { action } = event;
+      const kept = this.hasHoles ? searchedBefore(order, action) : keptBefore(order, action);
+      for (const index of kept) this.reach(event.thread.events[index]!);
+      if (event.after !== undefined) forEachCommunication(event, this.reach);
+    }
+  }
+}
+
+function isForwardedFrom(read: Event, write: Event): boolean {
+  if (!read.isForwarded || read.thread !== write.thread) return false;
+  return read.action.localWrite!.index === write.index;
+}
+
+/** The `rfe`, `co` and `fr` edges into an event, and those of spawning and joining. */
+export function forEachCommunication(event: Event, visit: (before: Event) => void): void {
+  if (event.kind === "write") {
+    const { writes, reads } = event.history;
+    const overwritten = writes[event.position - 1];
+    visit(overwritten);
+    for (const read of reads) if (sourceOf(read) === overwritten) visit(read);
+  } else if (event.source && !event.isForwarded && event.source.thread !== event.thread) {
+    visit(event.source);
+  }
+}

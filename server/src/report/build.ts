@@ -1,0 +1,125 @@
+import type { Finding, Fix, Run, Verdict } from "../checks/result";
+import { spellState } from "../checks/words";
+import type { Witness } from "../execution/execution";
+import type { Claim, Program } from "../program/program";
+import { severityOf, type Label } from "../source/diagnostic";
+import { lineOf, rangeOf, spanKey, type SourceFile, type Span } from "../source/source-file";
+import { drawWitness } from "./drawing/build";
+import type {
+  ClaimReport,
+  DiagnosticReport,
+  Drawing,
+  FileReport,
+  FixReport,
+  RunReport,
+} from "./types";
+
+export interface Checked {
+  source: SourceFile;
+  program?: Program;
+  runs: Run[];
+  findings: Finding[];
+  dependencies: string[];
+}
+
+export function fixReport({ title, edits }: Fix): FixReport {
+  return { title, edits: edits.map(({ span, newText }) => ({ range: rangeOf(span), newText })) };
+}
+
+/** The findings of all runs, once each, with the models that gave them. */
+export function mergeFindings(runs: readonly Pick<Run, "model" | "findings">[]): Finding[] {
+  const merged = new Map<string, Finding>();
+  for (const { model, findings } of runs) {
+    for (const finding of findings) {
+      const key = `${finding.code} ${spanKey(finding.span)}`;
+      const first = merged.get(key) ?? { ...finding, models: [] };
+      if (!first.models!.includes(model)) first.models!.push(model);
+      merged.set(key, first);
+    }
+  }
+  return [...merged.values()];
+}
+
+export function fileReport(checked: Checked, withDrawings: boolean): FileReport {
+  const { source, program, runs, findings, dependencies } = checked;
+  const draw: Draw = (witness, summary, model) =>
+    withDrawings && witness ? drawWitness(witness, summary, model) : undefined;
+  const diagnostics = findings.map((finding) => diagnosticReport(finding, source, draw));
+  diagnostics.sort(({ range: a }, { range: b }) => a.start.line - b.start.line);
+  const runReports = program ? runs.map((run) => runReport(run, program, draw)) : [];
+  return { path: source.path, runs: runReports, diagnostics, dependencies };
+}
+
+type Draw = (witness: Witness | undefined, summary: string, model: string) => Drawing | undefined;
+
+/** The user's own line that leads to a place in another file: a call, else the `#include`. */
+function wayTo({ span, witness }: Finding, source: SourceFile): Span {
+  const event = witness?.execution.events.find((candidate) => candidate.span === span);
+  const call = event?.callers.find(({ file }) => file === source);
+  if (call) return call;
+  const name = span.file.path.replace(/^.*[\\/]/, "");
+  const mention = source.text.indexOf(name);
+  return mention < 0 ? source.span(0, 0) : source.span(mention, mention + name.length);
+}
+
+function diagnosticReport(finding: Finding, source: SourceFile, draw: Draw): DiagnosticReport {
+  const { code, message, span, label, notes = [], models, fixes = [], witness, summary } = finding;
+  const isElsewhere = span.file.path !== source.path;
+  const ownPlace: Label[] = isElsewhere ? [{ span, message: label ?? "here" }] : [];
+  const related = [...ownPlace, ...(finding.related ?? [])].filter((l) => !l.span.file.isLibrary);
+  return {
+    code,
+    severity: severityOf(finding),
+    message,
+    range: rangeOf(isElsewhere ? wayTo(finding, source) : span),
+    label: isElsewhere ? undefined : label,
+    related: related.map((l) => ({
+      path: l.span.file.path,
+      range: rangeOf(l.span),
+      message: l.message,
+    })),
+    notes,
+    models,
+    fixes: fixes.map(fixReport),
+    drawing: draw(witness, summary ?? message, models?.[0] ?? ""),
+  };
+}
+
+function exampleSummary(witness: Witness | undefined): string {
+  return `This execution ends with ${spellState(witness?.state ?? {})}.`;
+}
+
+function claimReport(claim: Claim, verdict: Verdict, model: string, draw: Draw): ClaimReport {
+  const place = { line: lineOf(claim.span), range: rangeOf(claim.span), kind: claim.kind };
+  if (verdict.kind === "holds") {
+    const drawing = draw(verdict.witness, exampleSummary(verdict.witness), model);
+    return { ...place, holds: true, reason: verdict.reason, drawing };
+  }
+  const { witness, summary, message } = verdict.finding;
+  const holds = verdict.kind === "fails" ? false : null;
+  return { ...place, holds, drawing: draw(witness, summary ?? message, model) };
+}
+
+function runReport(run: Run, { question, observables }: Program, draw: Draw): RunReport {
+  const { model, complete, executions, outcomes, crashOutcomes, robust, answer, notes } = run;
+  const claims = run.claims.map(({ claim, verdict }) => claimReport(claim, verdict, model, draw));
+  const report = { model, complete, executions, outcomes, crashOutcomes, claims, robust, notes };
+  if (!question || !answer) return report;
+  const { positive, negative, witness } = answer;
+  const extreme = positive === 0 ? "never" : "always";
+  return {
+    ...report,
+    observation: positive > 0 && negative > 0 ? "sometimes" : complete ? extreme : null,
+    litmus: {
+      name: question.testName,
+      quantifier: question.quantifier,
+      proposition: question.text,
+      range: rangeOf(question.span),
+      positive,
+      negative,
+      locations: observables.filter(({ isGlobal }) => isGlobal).map(({ key }) => key),
+      flags: run.flags,
+      drawing: draw(witness, exampleSummary(witness), model),
+    },
+  };
+}

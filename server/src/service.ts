@@ -1,0 +1,162 @@
+import type { Finding, Run } from "./checks/result";
+import { runModel } from "./checks/run";
+import type { Subject } from "./checks/subject";
+import { loadCatModel } from "./models/cat";
+import { ModelLibrary } from "./models/choice";
+import { extensionOf, loadProgram } from "./program/load";
+import { fileReport, mergeFindings, type Checked } from "./report/build";
+import type { FileReport, FixResult, Hover, InlayHint } from "./report/types";
+import type { CheckOptions, Document, Service, ServiceHost, Settings } from "./service-types";
+import { Refusal, severityOf } from "./source/diagnostic";
+import { SourceFile, type ReadFile } from "./source/source-file";
+import { hasAnnotation } from "./syntax/annotations/read";
+
+export type * from "./report/types";
+export type * from "./service-types";
+
+const DEFAULT_TIMEOUT_SECONDS = 600;
+const PROGRESS_MILLISECONDS = 100;
+
+/** A document as far as it could be read. There is no subject where it was refused. */
+interface Opened extends Checked {
+  subject?: Subject;
+}
+
+export function createService(host: ServiceHost = {}): Service {
+  return new FencelineService(host.readFile ?? (() => undefined));
+}
+
+class FencelineService implements Service {
+  private readonly models = new ModelLibrary((path) => this.read(path));
+  /** The paths asked for since the current document was opened, found or not. */
+  private dependencies = new Set<string>();
+
+  constructor(private readonly readFile: ReadFile) {}
+
+  isAnnotated({ path, text }: Document): boolean {
+    const extension = extensionOf(path);
+    return ["fence", "litmus"].includes(extension) || hasAnnotation(new SourceFile(path, text));
+  }
+
+  parse(document: Document, settings: Settings = {}): FileReport {
+    return fileReport(this.open(document, settings), false);
+  }
+
+  check(document: Document, options: CheckOptions = {}): FileReport {
+    return fileReport(this.search(document, options), options.drawings === true);
+  }
+
+  fix(document: Document, options: CheckOptions = {}): FixResult {
+    const checked = this.search(document, options);
+    if (!checked.findings.some(isFault)) return { kind: "clean" };
+    return {
+      kind: "unrepaired",
+      reason: "no repair was found",
+      report: fileReport(checked, false),
+    };
+  }
+
+  hover(): Hover | undefined {
+    return undefined;
+  }
+
+  inlayHints(): InlayHint[] {
+    return [];
+  }
+
+  private read(path: string): string | undefined {
+    const text = this.readFile(path);
+    if (text !== undefined) this.dependencies.add(path);
+    return text;
+  }
+
+  private open({ path, text }: Document, options: CheckOptions): Opened {
+    const source = new SourceFile(path, text);
+    const opened: Opened = { source, runs: [], findings: [], dependencies: [] };
+    this.dependencies = new Set();
+    refusing(opened, () => this.load(opened, options));
+    opened.dependencies = [...this.dependencies];
+    return opened;
+  }
+
+  private load(opened: Opened, options: CheckOptions): void {
+    const readFile: ReadFile = (path) => this.read(path);
+    if (extensionOf(opened.source.path) === "cat") {
+      loadCatModel(opened.source, readFile);
+      return;
+    }
+    const { defines, includeDirs, unroll, isCancelled } = options;
+    const loadOptions = { readFile, defines, includeDirs };
+    const { program, diagnostics } = loadProgram(opened.source, loadOptions);
+    opened.findings.push(...diagnostics);
+    if (!program) return;
+    const claim = program.claims.at(0);
+    if (claim && program.threads.length === 0) {
+      const message = "nothing runs for this claim to be about: add a `//@ thread`, or a `main`";
+      throw new Refusal("syntax", message, claim.span);
+    }
+    const deadline = Date.now() + 1000 * (options.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS);
+    const models = this.models.choose(program, options.models);
+    opened.program = program;
+    opened.subject = { program, models, loadOptions, bounds: { deadline, isCancelled, unroll } };
+  }
+
+  private search(document: Document, options: CheckOptions): Opened {
+    const opened = this.open(document, options);
+    const { subject } = opened;
+    if (!subject || subject.program.threads.length === 0) return opened;
+    const withRuns = (runs: Pick<Run, "model" | "findings">[]): Finding[] => [
+      ...opened.findings,
+      ...mergeFindings(runs),
+    ];
+    for (const model of subject.models) {
+      const onFindings = (findings: Finding[]): void => {
+        const early = withRuns([...opened.runs, { model: model.name, findings }]);
+        options.onPartial?.(fileReport({ ...opened, findings: early }, options.drawings === true));
+      };
+      refusing(opened, () => {
+        const run = runModel(subject.program, model, {
+          ...subject.bounds,
+          exhaustive: options.exhaustive,
+          keepsAnswer: options.drawings,
+          onProgress: progressReporter(model.name, options),
+          onFindings: options.onPartial && onFindings,
+        });
+        opened.runs.push(run);
+      });
+    }
+    opened.findings = withRuns(opened.runs);
+    return opened;
+  }
+}
+
+function isFault(finding: Finding): boolean {
+  const isSerious = ["error", "warning"].includes(severityOf(finding));
+  return isSerious && finding.code !== "impossible-outcome";
+}
+
+/** Turns a refusal into its diagnostic. */
+function refusing(opened: Opened, action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    const isKnown = opened.findings.some(({ message }) => message === error.message);
+    if (!isKnown) opened.findings.push(error.diagnostic);
+  }
+}
+
+function progressReporter(
+  model: string,
+  { onProgress }: CheckOptions,
+): ((executions: number, fraction: () => number) => void) | undefined {
+  if (!onProgress) return undefined;
+  const started = Date.now();
+  let last = started;
+  return (executions, fraction) => {
+    const now = Date.now();
+    if (now - last < PROGRESS_MILLISECONDS) return;
+    last = now;
+    onProgress({ model, executions, seconds: (now - started) / 1000, fraction: fraction() });
+  };
+}
