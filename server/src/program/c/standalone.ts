@@ -1,14 +1,24 @@
 // The C in the annotations of a file that is not C.
 import type { Span } from "../../source/source-file";
-import type { Snippet } from "../../syntax/annotations/annotation";
+import type { Name, Snippet } from "../../syntax/annotations/annotation";
 import { parsePureExpression } from "../../syntax/c/annotated-code";
 import { tokenize } from "../../syntax/c/lexer";
 import { predeclared } from "../../syntax/c/parse";
+import { parseSnippetFunction } from "../../syntax/c/parse/functions";
 import { Parser } from "../../syntax/c/parse/parser";
-import { Problems, syntaxError } from "../../syntax/c/problems";
+import { Problems, syntaxError, unsupported } from "../../syntax/c/problems";
 import type { NameResolver } from "../../syntax/c/scope";
-import { newVariable, type Expression } from "../../syntax/c/tree";
-import { CHAR, integerOfSize, pointerTo, VOID_POINTER, type Type } from "../../syntax/c/types";
+import { localOfThread } from "../../syntax/c/thread-locals";
+import { newVariable, type FunctionDefinition, type FunctionSymbol } from "../../syntax/c/tree";
+import {
+  CHAR,
+  integerOfSize,
+  LONG,
+  pointerTo,
+  VOID_POINTER,
+  type FunctionType,
+  type Type,
+} from "../../syntax/c/types";
 import { dereference, integer, scalar } from "../../syntax/c/typing";
 import type { Func, FunctionId, Observable } from "../program";
 import type { ScalarShape, Shape } from "../shape";
@@ -17,6 +27,7 @@ import { Module } from "./module";
 import { intTypeOf } from "./representation";
 
 export type Resolved =
+  | { kind: "function"; id: FunctionId }
   | { kind: "global"; address: number; shape: Shape }
   | { kind: "local"; thread: number; slot: number; shape: ScalarShape };
 
@@ -57,11 +68,25 @@ export function typeOfShape(shape: Shape, span: Span): Type {
   );
 }
 
-/** Its methods add to `functions`, and throw a `Refusal` where the text is at fault. */
+/** `long f()`, which takes any arguments. */
+const ROUTINE: FunctionType = {
+  kind: "function",
+  returns: LONG,
+  parameters: [],
+  lengths: [],
+  isVariadic: false,
+  hasPrototype: false,
+};
+
+/**
+ * Its methods add to `functions`, and throw a `Refusal` where the text is at fault. Give it the
+ * statements first, then the conditions, and then call `finish`.
+ */
 export class StandaloneConditions {
   private readonly problems = new Problems();
   private readonly module: Module;
   private readonly conditions: Conditions;
+  private readonly threads = new Map<string, { thread: number; definition: FunctionDefinition }>();
 
   constructor(
     functions: Func[],
@@ -76,8 +101,16 @@ export class StandaloneConditions {
   }
 
   private readonly resolver: NameResolver = (name, member, span) => {
+    const inline = this.threads.get(name);
+    if (inline && member !== undefined)
+      return localOfThread(inline.thread, inline.definition, member, span);
     const found = this.resolve(name, member, span);
     if (!found) return undefined;
+    if (found.kind === "function") {
+      const symbol: FunctionSymbol = { kind: "function", name, type: ROUTINE, span };
+      this.module.link(symbol, found.id);
+      return { kind: "function", symbol, type: ROUTINE, span };
+    }
     const type = typeOfShape(found.shape, span);
     if (found.kind === "global")
       return dereference(integer(found.address, pointerTo(type), span), span);
@@ -86,28 +119,53 @@ export class StandaloneConditions {
     return { kind: "threadVariable", thread: found.thread, variable, type, span };
   };
 
-  private withExpression<T>({ lines, span }: Snippet, lower: (expression: Expression) => T): T {
-    const tokens = lines.flatMap(tokenize).filter((token) => token.kind !== "comment");
-    if (tokens.length === 0) throw syntaxError("expected an expression", span);
+  private parserFor({ lines, span }: Snippet): Parser {
+    const tokens = lines
+      .flatMap((line) => tokenize(line))
+      .filter((token) => token.kind !== "comment");
+    if (tokens.length === 0) throw syntaxError("expected code, found only a comment", span);
     const parser = new Parser(
       tokens,
-      predeclared(false),
+      predeclared(true),
       this.problems,
       "the end of the annotation",
     );
-    const result = lower(parsePureExpression(parser, this.resolver));
-    const problem = this.problems.diagnostics.pop();
-    if (problem) throw syntaxError(problem.message, problem.span);
+    parser.allowsImplication = true;
+    return parser;
+  }
+
+  private checked<T>(result: T): T {
+    const problem = this.problems.diagnostics.splice(0).at(0);
+    if (problem)
+      throw (problem.code === "syntax" ? syntaxError : unsupported)(problem.message, problem.span);
     return result;
   }
 
-  condition(snippet: Snippet): FunctionId {
-    return this.withExpression(snippet, (expression) =>
-      this.conditions.condition(scalar(expression), snippet.span),
-    );
+  /** `thread` is the index of the thread that they are the body of, if they are. */
+  statements(snippet: Snippet, name: Name, thread?: number): FunctionId {
+    const parser = this.parserFor(snippet);
+    parser.resolver = (name, member, span) =>
+      member === undefined ? this.resolver(name, member, span) : undefined;
+    const definition = this.checked(parseSnippetFunction(parser, name.text, name.span));
+    if (thread !== undefined) this.threads.set(name.text, { thread, definition });
+    return this.module.idOf(definition, thread);
+  }
+
+  condition(snippet: Snippet, isAfterCrash = false): FunctionId {
+    const expression = parsePureExpression(this.parserFor(snippet), this.resolver, isAfterCrash);
+    return this.checked(this.conditions.condition(scalar(expression), snippet.span));
   }
 
   observe(snippet: Snippet): void {
-    this.withExpression(snippet, (item) => this.conditions.observe(item));
+    const item = parsePureExpression(this.parserFor(snippet), this.resolver, false);
+    this.checked(this.conditions.observe(item));
+  }
+
+  /** Lowers the statements. They can have no globals of their own, such as strings. */
+  finish(): void {
+    this.checked(this.module.complete());
+    const global = this.module.globals.finish([]).at(0);
+    if (global)
+      throw unsupported("static data in an annotation is supported only in C", global.span);
   }
 }

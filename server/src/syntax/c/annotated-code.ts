@@ -1,71 +1,36 @@
 // Parses the statements and conditions in annotations, once the whole file is known.
 import type { Span } from "../../source/source-file";
-import { didYouMean } from "../../source/suggest";
+
 import type { Annotation, Snippet } from "../annotations/annotation";
-import { clash, UnclosedFunction } from "./parse/declarations";
+import { clash } from "./parse/declarations";
 import { parseExpression } from "./parse/expressions";
 import { parseSnippetFunction } from "./parse/functions";
 import type { Parser } from "./parse/parser";
 import type { Attachment } from "./parse/top-level";
 import { syntaxError, type Problems } from "./problems";
 import type { NameResolver } from "./scope";
-import type { Expression, FunctionDefinition, Variable } from "./tree";
+import { spell } from "./spell";
+import { threadResolver } from "./thread-locals";
+import type { Expression, FunctionDefinition } from "./tree";
 import { scalar } from "./typing";
-import type { ThreadDefinition, TranslationUnit } from "./unit";
+import type { TranslationUnit } from "./unit";
 import { walk } from "./walk";
 
 export type SnippetParser = (snippet: Snippet, annotation: Annotation) => Parser;
 
-function topLevelLocals({ type, body }: FunctionDefinition): Variable[] {
-  const declared = body.body.flatMap((statement) =>
-    statement.kind === "declaration" ? statement.variables : [],
-  );
-  return [...type.parameters, ...declared];
-}
-
-function threadResolver(unit: TranslationUnit, isAfterCrash: boolean): NameResolver {
-  const threads = new Map(unit.threads.map(({ name }, index) => [name, index]));
-  return (name, member, span) => {
-    const thread = threads.get(name);
-    if (thread === undefined || member === undefined) {
-      if (unit.scope.lookup(name)) return undefined;
-      const hasLocal = ({ definition }: ThreadDefinition) =>
-        topLevelLocals(definition).some((local) => local.name === name);
-      const owner = member === undefined && unit.threads.find(hasLocal);
-      if (owner) throw syntaxError(`\`${name}\` is a local; write \`${owner.name}.${name}\``, span);
-      if (thread !== undefined)
-        throw syntaxError(
-          `\`${name}\` is a thread; name a local of it, as \`${name}.local\``,
-          span,
-        );
-      return undefined;
-    }
-    const { definition } = unit.threads[thread];
-    const locals = topLevelLocals(definition);
-    const variable = locals.find((local) => local.name === member);
-    if (!variable) {
-      // It may be declared by a statement that could not be read.
-      for (const statement of definition.body.body)
-        if (statement.kind === "unsupported") throw statement.refusal;
-      const suggestion = didYouMean(member, locals.map((local) => local.name).filter(Boolean));
-      throw syntaxError(
-        `\`${name}\` declares no local \`${member}\` at the top level of its body${suggestion}`,
-        span,
-      );
-    }
-    if (isAfterCrash)
-      throw syntaxError(`the local \`${name}.${member}\` does not survive a crash`, span);
-    return { kind: "threadVariable", thread, variable, type: variable.type, span };
-  };
-}
-
 /** Reads all of the parser's tokens as an expression that changes nothing. */
-export function parsePureExpression(p: Parser, resolver: NameResolver): Expression {
+export function parsePureExpression(
+  p: Parser,
+  resolver: NameResolver,
+  isAfterCrash: boolean,
+): Expression {
   p.resolver = resolver;
-  p.allowsImplication = true;
   const expression = parseExpression(p);
   p.expectEnd();
   walk(expression, (node) => {
+    if (node.kind === "threadVariable" && node.variable.storage === "automatic" && isAfterCrash) {
+      throw syntaxError(`the local \`${spell(node)}\` does not survive a crash`, node.span);
+    }
     if (node.kind !== "assign" && node.kind !== "modify") return;
     const advice = node.kind === "assign" ? "; did you mean `==`?" : "";
     throw syntaxError(`a condition cannot assign${advice}`, node.span);
@@ -104,12 +69,7 @@ export class AnnotatedCode {
   }
 
   private statements(annotation: Annotation, snippet: Snippet, name: string, span: Span) {
-    try {
-      return parseSnippetFunction(this.parserFor(snippet, annotation), name, span);
-    } catch (error) {
-      if (!(error instanceof UnclosedFunction)) throw error;
-      throw syntaxError("this `{` is never closed", error.brace ?? snippet.span);
-    }
+    return parseSnippetFunction(this.parserFor(snippet, annotation), name, span);
   }
 
   private addThread(
@@ -158,7 +118,8 @@ export class AnnotatedCode {
     const parse = (snippet: Snippet) =>
       parsePureExpression(
         this.parserFor(snippet, annotation),
-        threadResolver(this.unit, annotation.kind === "after crash"),
+        threadResolver(this.unit),
+        annotation.kind === "after crash",
       );
     if (annotation.kind === "observe")
       this.unit.expressions.set(annotation, annotation.items.map(parse));

@@ -75,7 +75,7 @@ class SplicedText {
 }
 
 /** Keeps only the comments that may be annotations; such a token's span is the comment's body. */
-export function tokenize(span: Span): Token[] {
+export function tokenize(span: Span, isAssembly = false): Token[] {
   const spliced = new SplicedText(span);
   const { text } = spliced;
   const tokens: Token[] = [];
@@ -110,7 +110,7 @@ export function tokenize(span: Span): Token[] {
     if (isDigit(code) || (code === 46 && isDigit(text.charCodeAt(at + 1)))) {
       kind = "number";
       end = numberEnd(text, at);
-    } else if (startsName(code) || code > 127) {
+    } else if ((startsName(code) && !(isAssembly && code === 36)) || code > 127) {
       kind = "name";
       end = nameEnd(text, at);
     }

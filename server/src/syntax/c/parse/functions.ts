@@ -1,10 +1,11 @@
 import { call } from "../calls";
+import { syntaxError } from "../problems";
 import { siteOf } from "../token";
-import type { FunctionDefinition, FunctionSymbol, StatementOf } from "../tree";
+import type { FunctionDefinition, FunctionSymbol, Statement, StatementOf } from "../tree";
 import { VOID, type FunctionType } from "../types";
 import { reference } from "../typing";
 import type { Span } from "../../../source/source-file";
-import { clash } from "./declarations";
+import { clash, UnclosedFunction } from "./declarations";
 import type { Declarator } from "./declarators";
 import { Parser, type FunctionContext } from "./parser";
 import { parseBlock, parseStatements } from "./statements";
@@ -93,7 +94,13 @@ export function parseSnippetFunction(p: Parser, name: string, nameSpan: Span): F
     isVariadic: false,
     hasPrototype: true,
   };
-  const statements = inFunction(p, name, type, () => p.scoped(() => parseStatements(p)));
+  let statements: Statement[];
+  try {
+    statements = inFunction(p, name, type, () => p.scoped(() => parseStatements(p)));
+  } catch (error) {
+    if (!(error instanceof UnclosedFunction)) throw error;
+    throw syntaxError("this `{` is never closed", error.brace ?? nameSpan);
+  }
   if (!p.atEnd) p.problems.syntax("this `}` closes nothing", siteOf(p.token));
   const body: StatementOf<"block"> = {
     kind: "block",

@@ -107,6 +107,11 @@ function parseIntrinsicCall(p: Parser, name: IntrinsicName, start: number): Expr
   return intrinsicCall(name, written, parseArguments(p), p.spanFrom(start));
 }
 
+function isLocal(p: Parser, name: string): boolean {
+  const binding = p.scope.lookup(name);
+  return binding?.kind === "variable" && binding.storage === "automatic";
+}
+
 function parseResolved(p: Parser): Expression | undefined {
   const start = p.position;
   const { text } = p.advance();
@@ -171,7 +176,7 @@ export function parsePrimary(p: Parser): Expression {
     p.expect(")");
     return { ...result, span: p.spanFrom(start) };
   }
-  const resolved = kind === "name" && p.resolver && parseResolved(p);
+  const resolved = p.resolver && p.atName && !isLocal(p, text) && parseResolved(p);
   if (resolved) return resolved;
   if (!p.atName) throw p.expected("an expression");
   return parseName(p);

@@ -60,14 +60,18 @@ export class Expander {
   }
 
   next(): Token | undefined {
+    let startsLine = false;
     for (;;) {
       const token = this.raw();
-      if (token?.kind !== "name" || token.isPainted) return token;
-      const macro = this.shared.lookup(token.text);
-      if (!macro) return token.text.startsWith("__") ? this.dynamic(token) : token;
+      if (!token) return undefined;
+      startsLine ||= token.startsLine;
+      const macro = token.kind === "name" && !token.isPainted && this.shared.lookup(token.text);
       // The user's macros must not reach into our headers.
-      if (token.file.isLibrary && !macro.name.file.isLibrary) return token;
-      if (!this.expand(macro, token)) return token;
+      const applies = macro && (!token.file.isLibrary || macro.name.file.isLibrary);
+      if (applies && this.expand(macro, token)) continue;
+      const result =
+        macro === undefined && token.text.startsWith("__") ? this.dynamic(token) : token;
+      return startsLine === result.startsLine ? result : { ...result, startsLine };
     }
   }
 

@@ -1,10 +1,11 @@
 import { bundledHeaders } from "../../../source/bundled";
-import { SourceFile, type ReadFile, type Span } from "../../../source/source-file";
+import { SourceFile, type Span } from "../../../source/source-file";
 import { tokenize } from "../lexer";
 import { LimitExceeded, LIMITS } from "../limits";
 import { syntaxError } from "../problems";
 import type { Token } from "../token";
 import { joinTokens } from "./expander";
+import type { PreprocessOptions } from "./preprocessor";
 
 export interface HeaderName {
   name: string;
@@ -62,8 +63,7 @@ export class Headers {
 
   constructor(
     main: SourceFile,
-    private readonly readFile: ReadFile | undefined,
-    private readonly includeDirs: readonly string[],
+    private readonly options: PreprocessOptions,
   ) {
     this.files.set(joinPath("", main.path), main);
   }
@@ -74,10 +74,11 @@ export class Headers {
     const ours = libraryHeader(name);
     if (from.isLibrary || (isSystem && ours)) return ours;
     const here = /^.*[/\\]/.exec(from.path)?.[0] ?? "";
-    for (const folder of isSystem ? this.includeDirs : [here, ...this.includeDirs]) {
+    const { includeDirs = [], readFile } = this.options;
+    for (const folder of isSystem ? includeDirs : [here, ...includeDirs]) {
       const path = joinPath(folder, name);
       if (!this.files.has(path)) {
-        const text = this.readFile?.(path);
+        const text = readFile?.(path);
         this.files.set(path, text === undefined ? undefined : new SourceFile(path, text));
       }
       const file = this.files.get(path);
@@ -94,7 +95,7 @@ export class Headers {
       if (this.characters > LIMITS.characters) {
         throw new LimitExceeded("the source has too many characters", LIMITS.characters, at);
       }
-      tokens = tokenize(file.span(0, file.text.length));
+      tokens = tokenize(file.span(0, file.text.length), this.options.isAssembly);
       cache.set(file, tokens);
     }
     return tokens;

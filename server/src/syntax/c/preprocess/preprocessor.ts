@@ -14,6 +14,8 @@ export interface PreprocessOptions {
   readFile?: ReadFile;
   defines?: Readonly<Record<string, string>>;
   includeDirs?: readonly string[];
+  /** For `.S` files: a `#` line that is no directive is a comment, and `$` is not in names. */
+  isAssembly?: boolean;
 }
 
 export interface PlacedComment extends Comment {
@@ -72,7 +74,7 @@ export class Preprocessor {
     private readonly options: PreprocessOptions,
     private readonly problems: Problems,
   ) {
-    this.headers = new Headers(source, options.readFile, options.includeDirs ?? []);
+    this.headers = new Headers(source, options);
     const lookup = this.macros.get.bind(this.macros);
     this.shared = { problems, lookup, active: new Set(), tokenCount: 0, counter: 0 };
     this.expander = new Expander(this.shared, () => this.read());
@@ -98,7 +100,9 @@ export class Preprocessor {
   /** The tokens of an annotation's code, under the macros of its place. */
   expandSnippet(lines: Span[], time: number): Token[] {
     const lookup = (name: string) => this.macros.getAsOf(name, time);
-    const tokens = lines.flatMap(tokenize).filter((token) => token.kind !== "comment");
+    const tokens = lines
+      .flatMap((line) => tokenize(line))
+      .filter((token) => token.kind !== "comment");
     Object.assign(this.shared, { lookup, active: new Set() });
     return Expander.over(this.shared, tokens).rest();
   }
@@ -221,7 +225,7 @@ export class Preprocessor {
         return;
     }
     // A number is the line marker of preprocessed output.
-    if (directive.kind === "number") return;
+    if (directive.kind === "number" || this.options.isAssembly) return;
     const suggestion = didYouMean(directive.text, DIRECTIVES.split(" "));
     throw syntaxError(`unknown directive \`#${directive.text}\`${suggestion}`, directive);
   }
