@@ -32,9 +32,9 @@ const withDescendants = (path: Path) => [path, ...path.descendants];
  * Reads guess their values, so a read may take a write that depends on a later event of its own
  * thread. No value needs more rounds to appear than there are writes to pass it on.
  */
-function pathsOfThreads({ threads }: Program, target: Target, limit: number): Path[][] {
+function pathsOfThreads({ language, threads }: Program, target: Target, limit: number): Path[][] {
   const values = new Map(CELLS.map((cell) => [cell, new Set([0])]));
-  const paths = new Paths(target, (cell) => [...values.get(cell)!]);
+  const paths = new Paths(language, target, (cell) => [...values.get(cell)!]);
   const writes = threads.flatMap(({ body }) => allStatements(body)).filter((s) => "value" in s);
   for (let round = 0; ; round++) {
     const found = threads.map((thread) => paths.of(thread));

@@ -26,7 +26,7 @@ export const C11: Vocabulary = {
   fences: ["acquire", "release", "acq_rel", "seq_cst"],
 };
 
-const MOSTLY_SEQ_CST: Vocabulary = {
+export const MOSTLY_SEQ_CST: Vocabulary = {
   ...C11,
   loads: ["relaxed", "acquire", "seq_cst", "seq_cst"],
   stores: ["relaxed", "release", "seq_cst", "seq_cst"],

@@ -17,7 +17,8 @@ export interface Vocabulary {
 }
 
 /** The naive enumerator is exponential in this. */
-const MAX_ACCESSES = 8;
+const MAX_ACCESSES = 9;
+const ACCESSES = ["load", "store", "exchange", "add", "cas", "loadExclusive"];
 const LAYOUTS = [
   ["x0", "y0"],
   ["x0", "y0"],
@@ -27,15 +28,16 @@ const LAYOUTS = [
 ];
 
 /** Every draft makes a valid statement, so fast-check can shrink drafts freely. */
-function drafts({ weights }: Vocabulary) {
+function drafts({ weights }: Vocabulary, isEntangled = false) {
   const kinds = Object.entries(weights).flatMap(([kind, weight]) => Array(weight).fill(kind));
   const small = fc.nat(59);
+  const unused = (times: number) => Array(isEntangled ? times : 2 * times).fill(undefined);
   return fc.record({
     kind: fc.constantFrom<Kind>(...kinds),
     cell: small,
     variety: small,
-    index: fc.constantFrom<Term["use"]>(...Array(7).fill(undefined), "idle", "idle", "parity"),
-    value: fc.constantFrom<Term["use"]>(undefined, undefined, undefined, "idle", "add"),
+    index: fc.constantFrom<Term["use"]>(...unused(4), "idle", "idle", "parity"),
+    value: fc.constantFrom<Term["use"]>(...unused(2), "idle", "add"),
     registerAge: fc.constantFrom(0, 0, 0, 1, 2),
     constant: fc.constantFrom(0, 0, 1, 1, 2),
     flag: fc.boolean(),
@@ -87,8 +89,7 @@ class Assembler {
       return term(this.stored.get(cell)!, draft.value);
     };
     const enclosed = (count = reach) => this.block(pending.splice(0, count), thread);
-    if (["load", "store", "exchange", "add", "cas", "loadExclusive"].includes(kind))
-      this.accesses++;
+    if (ACCESSES.includes(kind)) this.accesses++;
 
     switch (kind) {
       case "load":
@@ -139,21 +140,57 @@ class Assembler {
   }
 }
 
+function scattered(vocabulary: Vocabulary) {
+  const threads = (count: number, maxLength: number) =>
+    fc.array(fc.array(drafts(vocabulary), { minLength: 1, maxLength, size: "max" }), {
+      minLength: count,
+      maxLength: count,
+    });
+  return fc.record({
+    layout: fc.constantFrom(...LAYOUTS),
+    threads: fc.oneof(
+      { arbitrary: threads(2, 6), weight: 3 },
+      { arbitrary: threads(3, 4), weight: 3 },
+      { arbitrary: threads(4, 2), weight: 1 },
+    ),
+  });
+}
+
+/**
+ * Each thread ends on the cell that the next begins with, as in a litmus test. Some execution then
+ * has a cycle through all of them, and what lies between a thread's two ends decides its fate.
+ */
+function ring(vocabulary: Vocabulary, size: number, longestMiddle: number) {
+  const { weights } = vocabulary;
+  const only = (kinds: string[], boost: Vocabulary["weights"] = {}) => {
+    const kept = Object.entries(weights).filter(([kind]) => kinds.includes(kind));
+    return drafts({ ...vocabulary, weights: { ...Object.fromEntries(kept), ...boost } }, true);
+  };
+  const middle = fc.oneof(
+    fc.tuple(only([], { fence: 1 })),
+    fc.array(only(Object.keys(weights), { load: 5, store: 5 }), { maxLength: longestMiddle }),
+  );
+  const thread = fc.tuple(only(ACCESSES, { load: 20 }), middle, only(ACCESSES));
+  return fc.array(thread, { minLength: size, maxLength: size }).map((threads) => ({
+    layout: ["x0", "y0", "z0"],
+    threads: threads.map(([first, between, last], index) => [
+      { ...first, cell: index },
+      ...between,
+      { ...last, cell: (index + 1) % size },
+    ]),
+  }));
+}
+
 export function programs(vocabulary: Vocabulary): fc.Arbitrary<Program> {
-  const thread = (maxLength: number) =>
-    fc.array(drafts(vocabulary), { minLength: 1, maxLength, size: "max" });
   const memoryType = fc.constantFrom(...(vocabulary.memoryTypes ?? ["wb" as const]));
+  const outline = fc.oneof(
+    { arbitrary: scattered(vocabulary), weight: 2 },
+    { arbitrary: ring(vocabulary, 2, 4), weight: 3 },
+    { arbitrary: ring(vocabulary, 3, 2), weight: 1 },
+  );
   return fc
-    .record({
-      layout: fc.constantFrom(...LAYOUTS),
-      threads: fc.oneof(
-        { arbitrary: fc.array(thread(6), { minLength: 2, maxLength: 2 }), weight: 3 },
-        { arbitrary: fc.array(thread(4), { minLength: 3, maxLength: 3 }), weight: 3 },
-        { arbitrary: fc.array(thread(2), { minLength: 4, maxLength: 4 }), weight: 1 },
-      ),
-      memoryTypes: fc.record({ x: memoryType, y: memoryType, z: memoryType }),
-    })
-    .map(({ layout, threads, memoryTypes }) => {
+    .tuple(outline, fc.record({ x: memoryType, y: memoryType, z: memoryType }))
+    .map(([{ layout, threads }, memoryTypes]) => {
       const assembler = new Assembler(vocabulary, layout);
       return {
         language: vocabulary.language,

@@ -3,15 +3,18 @@ import { CELLS } from "./program";
 
 /**
  * A text that two executions of a random program share exactly if they are the same: each thread's
- * accesses to the arrays, their sources and, with `choices`, what it chose; then the write orders.
+ * accesses to the arrays, their sources and what it chose, and then the orders of the writes.
+ * With `hiddenChoices`, the ways that the search picks for an instruction count as well.
  */
-export function identity({ threads, events, locations }: Execution, choices: boolean): string {
+export function identity({ threads, events, locations }: Execution, hiddenChoices = false): string {
   const cellOf = ({ location }: ExecutionEvent) => locations[location ?? -1]?.name;
+  const isChoice = ({ kind, instruction }: ExecutionEvent) =>
+    kind === "choose" && (hiddenChoices || !instruction || instruction.op === "choose");
   const names = new Map<number, string>();
   const shown = threads.map(({ name, events: ids }) => {
     const own = ids
       .map((id) => events[id])
-      .filter((event) => CELLS.includes(cellOf(event)) || (choices && event.kind === "choose"));
+      .filter((event) => CELLS.includes(cellOf(event)) || isChoice(event));
     own.forEach(({ id }, index) => names.set(id, `${name}.${index}`));
     return { name, own };
   });

@@ -1,7 +1,7 @@
 // Every way that one thread can run, given the values that each location might hold.
 import type { ExecutionEvent } from "../../server/src/execution/execution";
 import { Tag } from "../../server/src/program/instruction";
-import type { Condition, Place, Statement, Term, Thread } from "./program";
+import type { Condition, Language, Place, Statement, Term, Thread } from "./program";
 import { acquires, type Compiled, type Target } from "./targets";
 
 /** The earlier steps that a value comes from: as it flows, and with the picks on the way too. */
@@ -90,6 +90,7 @@ function loaded(read: Step, state: State): Datum {
 
 export class Paths {
   constructor(
+    private readonly language: Language,
     private readonly target: Target,
     private readonly valuesOf: (cell: string) => number[],
   ) {}
@@ -221,9 +222,12 @@ export class Paths {
             return [assign(emit(state, read), s.to, old)];
           }
           const step = write({ ...desired, ...both(desired, compared) }, Tag.Update, read);
-          // Arm may take the result from the comparand, since the two are equal.
-          const comparand = { ...old, ...both(expected, onlyPicks(old)) };
-          const results = architecture === "aarch64" ? [old, comparand] : [old];
+          // Arm may take the result from the comparand, since the two are equal. C counts on neither.
+          const ofArm = this.language === "c" ? [onlyPicks(expected)] : [old, expected];
+          const results =
+            architecture === "aarch64"
+              ? ofArm.map((origins) => ({ ...old, ...both(origins, onlyPicks(old)) }))
+              : [old];
           return results.map((result) => assign(emit(state, read, step), s.to, result));
         });
       }
