@@ -35,7 +35,8 @@ export async function check(paths: string[], options: BatchOptions): Promise<Sta
 
 export async function outcomes(paths: string[], options: BatchOptions): Promise<Status> {
   const printer = dataPrinter(options) ?? logPrinter(await stderr.palette(options.color));
-  return runBatch(paths, options, { repair: false, advice: false }, printer, outcomesStatus);
+  const extras = { repair: false, advice: false, exhaustive: true };
+  return runBatch(paths, options, extras, printer, outcomesStatus);
 }
 
 async function runBatch(

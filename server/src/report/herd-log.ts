@@ -38,6 +38,7 @@ function litmusLines(run: RunReport, test: LitmusReport, racy: boolean, seconds:
     "Witnesses",
     `Positive: ${inFavour} Negative: ${against}`,
     ...(racy ? ["Flag *undef*"] : []),
+    ...(test.flags ?? []).map((flag) => `Flag ${flag}`),
     `Condition ${quantifier} (${test.proposition})`,
     `Observation ${name} ${observation[0].toUpperCase()}${observation.slice(1)} ${positive} ${negative}`,
     `Time ${name} ${seconds.toFixed(2)}`,
