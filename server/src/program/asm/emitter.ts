@@ -54,6 +54,7 @@ export class Emitter {
   private chunk: Chunk = { rank: 0, code: [], start: 0 };
   private readonly chunks = [this.chunk];
   private readonly patches: (() => void)[] = [];
+  private earlierPatches = 0;
 
   constructor(public span: Span) {}
 
@@ -64,6 +65,13 @@ export class Emitter {
     this.span = span;
     this.temporariesInUse = 0;
     this.fallsThrough = true;
+    this.earlierPatches = this.patches.length;
+  }
+
+  /** Drops all that the current chunk has so far. */
+  clearChunk(): void {
+    this.chunk.code.length = 0;
+    this.patches.length = this.earlierPatches;
   }
 
   emit(operation: Operation): Instruction {

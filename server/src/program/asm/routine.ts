@@ -10,7 +10,7 @@ import {
   type Statement,
 } from "../../syntax/asm/statement";
 import { constant, type Operand } from "../instruction";
-import type { Value } from "../value";
+import { I32, type Value } from "../value";
 import type { Label } from "./emitter";
 import { evaluate, type Symbols } from "./evaluate";
 import { instructionSetOf } from "./instruction-sets";
@@ -24,12 +24,17 @@ const STACK_BYTES = 64 * 1024;
 /** Room above the stack pointer, where a caller's frame would be. */
 const CALLER_BYTES = 256;
 
-/** Instructions in the order in which they run on into each other. */
+export type Step =
+  | AsmInstruction
+  /** Nothing runs past this: the thread or function finishes here. */
+  | { kind: "end"; span: Span }
+  /** A `mark` annotation, with the address of its global. */
+  | { kind: "mark"; span: Span; address: number }
+  | { kind: "refused"; span: Span; refusal: Refusal };
+
 export interface Code {
-  /** An `end` is a place past which nothing runs: the thread or function finishes there. */
-  steps: (
-    AsmInstruction | { kind: "end"; span: Span } | { kind: "refused"; span: Span; refusal: Refusal }
-  )[];
+  /** In the order in which they run on into each other. */
+  steps: Step[];
   /** Each label's index in `steps`. */
   labels: Map<string, number>;
   address: number;
@@ -124,9 +129,10 @@ export class Routine implements Surroundings {
     }
   }
 
-  protected lowerStep(step: Code["steps"][number]): void {
+  protected lowerStep(step: Step): void {
     if (step.kind === "refused") throw step.refusal;
     if (step.kind === "end") this.machine.jump(this.exit);
+    else if (step.kind === "mark") this.machine.store(constant(step.address), 1, I32);
     else instructionSetOf(step.syntax).lower(this.machine, step);
   }
 
@@ -183,23 +189,19 @@ export class Routine implements Surroundings {
   }
 
   /** The steps that a jump through a register may lead to. */
-  protected indirectTargets(): Iterable<number> {
+  private indirectTargets(): Iterable<number> {
     const afterCalls = this.code.steps.flatMap((step, index) =>
       step.kind === "instruction" && /^(callq?|blr?|jalr?)$/.test(step.mnemonic) ? [index + 1] : [],
     );
     return new Set([...this.code.labels.values(), ...afterCalls]);
   }
 
-  protected dispatch(address: Operand): void {
+  jumpTo(address: Operand): void {
     const m = this.machine;
     for (const index of this.indirectTargets()) {
       m.jumpIf(m.binary("eq", address, addressOfStep(this.code, index), m.word), this.reach(index));
     }
-  }
-
-  jumpTo(address: Operand): void {
-    this.dispatch(address);
-    this.machine.emit({ op: "unsupported", message: "this jump does not lead to a label" });
+    m.emit({ op: "unsupported", message: "this jump does not lead to a label" });
   }
 
   call(target: Expression | Operand, span: Span): void {

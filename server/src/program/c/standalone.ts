@@ -1,18 +1,20 @@
 // The C in the annotations of a file that is not C.
-import type { Span } from "../../source/source-file";
+import { SourceFile, type Span } from "../../source/source-file";
 import type { Name, Snippet } from "../../syntax/annotations/annotation";
 import { parsePureExpression } from "../../syntax/c/annotated-code";
 import { tokenize } from "../../syntax/c/lexer";
-import { predeclared } from "../../syntax/c/parse";
+import { parseC, predeclared } from "../../syntax/c/parse";
 import { parseSnippetFunction } from "../../syntax/c/parse/functions";
 import { Parser } from "../../syntax/c/parse/parser";
 import { Problems, syntaxError, unsupported } from "../../syntax/c/problems";
-import type { NameResolver } from "../../syntax/c/scope";
+import type { NameResolver, Scope } from "../../syntax/c/scope";
+import type { Token } from "../../syntax/c/token";
 import { localOfThread } from "../../syntax/c/thread-locals";
 import { newVariable, type FunctionDefinition, type FunctionSymbol } from "../../syntax/c/tree";
 import {
   CHAR,
   integerOfSize,
+  isScalar,
   LONG,
   pointerTo,
   VOID_POINTER,
@@ -20,14 +22,17 @@ import {
   type Type,
 } from "../../syntax/c/types";
 import { dereference, integer, scalar } from "../../syntax/c/typing";
-import type { Func, FunctionId, Observable } from "../program";
+import type { Operand } from "../instruction";
+import type { Func, FunctionId, Global, Observable } from "../program";
 import type { ScalarShape, Shape } from "../shape";
+import type { IntType, Value } from "../value";
 import { Conditions } from "./conditions";
 import { Module } from "./module";
 import { intTypeOf } from "./representation";
 
 export type Resolved =
   | { kind: "function"; id: FunctionId }
+  | { kind: "constant"; value: Value }
   | { kind: "global"; address: number; shape: Shape }
   | { kind: "local"; thread: number; slot: number; shape: ScalarShape };
 
@@ -37,6 +42,23 @@ export type Resolve = (
   member: string | undefined,
   span: Span,
 ) => Resolved | undefined;
+
+export interface LibraryFunction {
+  callee: Operand;
+  parameters: IntType[];
+  returnsValue: boolean;
+}
+
+/** The headers whose functions compiled code may call. */
+const LIBRARY = [
+  "stdlib.h",
+  "string.h",
+  "pthread.h",
+  "threads.h",
+  "sched.h",
+  "unistd.h",
+  "libpmem.h",
+];
 
 export function typeOfShape(shape: Shape, span: Span): Type {
   if (shape.kind === "array") {
@@ -87,10 +109,13 @@ export class StandaloneConditions {
   private readonly module: Module;
   private readonly conditions: Conditions;
   private readonly threads = new Map<string, { thread: number; definition: FunctionDefinition }>();
+  private library?: Scope;
 
+  /** `expand` gives the tokens of a snippet, in a file that has macros. */
   constructor(
     functions: Func[],
     private readonly resolve: Resolve,
+    private readonly expand = (lines: Span[]): Token[] => lines.flatMap((line) => tokenize(line)),
   ) {
     this.module = new Module(this.problems, undefined, functions);
     this.conditions = new Conditions(this.module);
@@ -111,6 +136,7 @@ export class StandaloneConditions {
       this.module.link(symbol, found.id);
       return { kind: "function", symbol, type: ROUTINE, span };
     }
+    if (found.kind === "constant") return integer(found.value, LONG, span);
     const type = typeOfShape(found.shape, span);
     if (found.kind === "global")
       return dereference(integer(found.address, pointerTo(type), span), span);
@@ -120,9 +146,7 @@ export class StandaloneConditions {
   };
 
   private parserFor({ lines, span }: Snippet): Parser {
-    const tokens = lines
-      .flatMap((line) => tokenize(line))
-      .filter((token) => token.kind !== "comment");
+    const tokens = this.expand(lines).filter((token) => token.kind !== "comment");
     if (tokens.length === 0) throw syntaxError("expected code, found only a comment", span);
     const parser = new Parser(
       tokens,
@@ -161,11 +185,24 @@ export class StandaloneConditions {
     this.checked(this.conditions.observe(item));
   }
 
-  /** Lowers the statements. They can have no globals of their own, such as strings. */
-  finish(): void {
+  /** A function of our headers, for compiled code to call. */
+  libraryFunction(name: string, span: Span): LibraryFunction | undefined {
+    const includes = LIBRARY.map((header) => `#include <${header}>\n`).join("");
+    this.library ??= parseC(new SourceFile("library.c", includes, true)).unit?.scope;
+    const symbol = this.library?.lookup(name);
+    if (symbol?.kind !== "function") return undefined;
+    if (/exit$/i.test(name)) throw unsupported(`\`${name}\` is supported only in C`, span);
+    const { parameters, returns } = symbol.type;
+    return {
+      callee: this.module.callTarget(symbol, span),
+      parameters: parameters.map(({ type }) => intTypeOf(type, span)),
+      returnsValue: isScalar(returns),
+    };
+  }
+
+  /** Lowers the statements and the library functions in use, and gives the globals of those. */
+  finish(): Global[] {
     this.checked(this.module.complete());
-    const global = this.module.globals.finish([]).at(0);
-    if (global)
-      throw unsupported("static data in an annotation is supported only in C", global.span);
+    return this.module.globals.finish(this.module.functions);
   }
 }

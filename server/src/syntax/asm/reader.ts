@@ -47,6 +47,10 @@ export class StatementReader {
     else this.instruction([head, ...rest], span);
   }
 
+  get count(): number {
+    return this.statements.length;
+  }
+
   finish(): Statement[] {
     this.refuseLonePrefix();
     return this.statements;
