@@ -208,7 +208,7 @@ function findCode(
     else if (statement.kind === "label") labelBetween = true;
     else if (!isData(statement.name)) continue;
     else {
-      const isInstruction =
+      const isInstruction: boolean =
         statement.name.startsWith(".ins") || (inText && coming === "code" && !labelBetween);
       [coming, labelBetween] = [isInstruction ? "code" : "data", false];
     }
