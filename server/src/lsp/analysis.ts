@@ -141,9 +141,9 @@ export class Analysis {
     const { pool, buffers } = this.host;
     const job = { kind, input, document: this.document, settings: service, buffers };
     const task = pool.submit(job, editor.memoryMegabytes, (event) => this.receive(event));
-    const limit = service.timeoutSeconds;
+    const limit = editor.timeoutSeconds;
     const overdue = (): void => task.cancel(`it overran the time limit of ${limit} s`);
-    const timer = limit === undefined ? undefined : setTimeout(overdue, overdueMs(limit));
+    const timer = limit === 0 ? undefined : setTimeout(overdue, overdueMs(limit));
     this.tasks.add(task);
     void task.ended.then((ending) => {
       clearTimeout(timer);

@@ -99,7 +99,7 @@ export function serviceSettings(settings: EditorSettings, folder: string): Setti
   return {
     models: models.length > 0 ? models : undefined,
     unroll: settings.unroll ?? undefined,
-    timeoutSeconds: settings.timeoutSeconds || undefined,
+    timeoutSeconds: settings.timeoutSeconds || Infinity,
     includeDirs: settings.includeDirs.map(resolve),
     defines: Object.fromEntries(defines),
   };
