@@ -12,6 +12,7 @@ import {
 import type { Model } from "./model";
 import { EVERY_PAIR, type ProgramOrder } from "./program-order";
 import { Rc11Checker } from "./rc11";
+import { rdmaModel } from "./rdma";
 import { RISCV_ORDER } from "./riscv";
 import { EX86_ORDER, PSO_ORDER } from "./x86";
 
@@ -77,6 +78,8 @@ const FACTORIES: Record<string, (name: string) => Model> = {
     hasRaces: true,
     createChecker: (graph) => new Rc11Checker(graph),
   }),
+  "rdma-sc": (name) => rdmaModel(name, false),
+  "rdma-tso": (name) => rdmaModel(name, true),
 };
 
 export const MODEL_NAMES: readonly string[] = Object.keys(FACTORIES);

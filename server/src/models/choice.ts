@@ -17,7 +17,7 @@ const BY_ARCHITECTURE: Record<Architecture, string> = {
 };
 
 /** Models of the literature that a user may well ask for, and that we do not have. */
-const NOT_MODELLED = ["ra", "sra", "wra", "rc20", "rdma-sc", "rdma-tso"];
+const NOT_MODELLED = ["ra", "sra", "wra", "rc20"];
 
 function architectureOfInstruction(instruction: Instruction): Architecture | undefined {
   if (instruction.op === "fence") return architectureOf(instruction.kind);

@@ -52,6 +52,8 @@ export interface Model {
   hasMemoryTypes?: boolean;
   /** Whether threads and memory are on RDMA nodes. */
   hasNodes?: boolean;
+  /** Of a model with nodes: whether a load can overtake its CPU's stores. */
+  hasStoreBuffers?: boolean;
   /** Whether `forEachBefore` covers coherence too, as in a model with one global order. */
   hasGlobalOrder?: boolean;
   /** Set where even an update need not be atomic, which only `filter` can then decide. */
