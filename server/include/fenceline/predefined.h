@@ -31,7 +31,6 @@
 #define __ATOMIC_SEQ_CST 5
 #define __atomic_always_lock_free(size, object) ((size) <= 8)
 #define __atomic_is_lock_free(size, object) ((size) <= 8)
-#define __builtin_ia32_pause __fenceline_nothing
 
 typedef __int128 __int128_t;
 typedef unsigned __int128 __uint128_t;

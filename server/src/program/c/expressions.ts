@@ -301,20 +301,46 @@ export function value(f: Frame, expression: Expression): Operand {
   return values(f, expression)[0];
 }
 
+/** Evaluates one of two arms, either of which may be absent, and keeps no value. */
+function effectOfEither(f: Frame, condition: Expression, arms: (Expression | undefined)[]): void {
+  const [first, second, after] = [f.label(), f.label(), f.label()];
+  branchOn(f, condition, first, second);
+  [first, second].forEach((label, index) => {
+    const arm = arms[index];
+    f.place(label);
+    if (arm) f.guarded(arm.span, () => effect(f, arm));
+    f.jump(after, condition.span);
+  });
+  f.place(after);
+}
+
 /** Evaluates an expression whose value is not wanted. */
 export function effect(f: Frame, expression: Expression): void {
-  if (expression.kind === "convert") return effect(f, expression.operand);
-  if (expression.kind === "address" && expression.operand.kind === "variable") return;
-  if (expression.kind === "modify") lowerModify(f, { ...expression, yieldsOld: false }, false);
-  else if (expression.kind === "intrinsic") lowerIntrinsic(f, expression);
-  else if (expression.kind === "comma")
-    [expression.left, expression.right].forEach((part) => effect(f, part));
-  else if (expression.kind === "logical") {
-    const [needed, after] = [f.label(), f.label()];
-    const [ifTrue, ifFalse] = expression.operator === "&&" ? [needed, after] : [after, needed];
-    branchOn(f, expression.left, ifTrue, ifFalse);
-    f.place(needed);
-    f.guarded(expression.span, () => effect(f, expression.right));
-    f.place(after);
-  } else values(f, expression);
+  switch (expression.kind) {
+    case "convert":
+      return effect(f, expression.operand);
+    case "address":
+      if (expression.operand.kind !== "variable") values(f, expression);
+      return;
+    case "modify":
+      return void lowerModify(f, { ...expression, yieldsOld: false }, false);
+    case "intrinsic":
+      return void lowerIntrinsic(f, expression);
+    case "comma":
+      effect(f, expression.left);
+      return effect(f, expression.right);
+    case "logical": {
+      const { operator, left, right } = expression;
+      return effectOfEither(f, left, operator === "&&" ? [right] : [undefined, right]);
+    }
+    case "conditional":
+      return effectOfEither(f, expression.condition, [expression.ifTrue, expression.ifFalse]);
+    case "statements":
+      return inScope(f, expression.span, () => {
+        for (const statement of expression.body) lowerStatement(f, statement);
+        if (expression.result) effect(f, expression.result);
+      });
+    default:
+      values(f, expression);
+  }
 }

@@ -14,14 +14,23 @@ export function spell(expression: Expression): string {
       return String(expression.value);
     case "variable":
       return expression.variable.name;
+    case "function":
+      return expression.symbol.name;
     case "read":
     case "convert":
       return spell(expression.operand);
     case "address":
-      return (expression.operand.type.kind === "array" ? "" : "&") + spell(expression.operand);
+      return (
+        (/array|function/.test(expression.operand.type.kind) ? "" : "&") + spell(expression.operand)
+      );
     case "binary":
     case "logical":
       return `${operand(expression.left)} ${expression.operator} ${operand(expression.right)}`;
+    case "call":
+    case "intrinsic": {
+      const callee = expression.kind === "call" ? operand(expression.callee) : expression.written;
+      return `${callee}(${expression.args.map(spell).join(", ")})`;
+    }
     case "offset":
       return `${operand(expression.pointer)} ${expression.operator} ${operand(expression.index)}`;
     case "dereference": {

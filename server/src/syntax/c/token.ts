@@ -29,7 +29,10 @@ export interface Token extends Span {
 }
 
 export interface CodeSpan extends Span {
-  /** The code is only a part of a macro's expansion; the span is then that macro's whole use. */
+  /**
+   * The code has no text of its own, so the span must not be rewritten for it. It is a part of a
+   * macro's expansion, whose whole use this is, or is implied, as the sum in `a[i]` is.
+   */
   readonly fromMacro?: boolean;
   /** The code is, or is in, a macro's argument: it may be expanded many times, or quoted. */
   readonly inMacroArgument?: boolean;

@@ -21,10 +21,9 @@ function skipConstruct(p: Parser, faultAt: number): void {
     if (braces > 0) continue;
     if (text === "for") forSemicolons = 2;
     if (text === "do") openDos++;
-    const ends =
-      text === ";"
-        ? forSemicolons-- <= 0
-        : text === "}" && isBody && !/^[;,).]$/.test(p.token.text);
+    const closesBody =
+      text === "}" && (isBody || p.token.startsLine) && !/^[;,).]$/.test(p.token.text);
+    const ends = text === ";" ? forSemicolons-- <= 0 : closesBody;
     if (!ends || p.at("else") || p.position < faultAt) continue;
     if (openDos-- <= 0 || !p.at("while")) return;
   }

@@ -105,7 +105,9 @@ function parseTypedefName(p: Parser): Type {
   if (binding && binding.kind !== "typedef") throw p.expected("a type");
   const name = p.advance();
   if (binding) return binding.type;
-  if (p.at("(") && p.peek().text !== "*" && p.unknown.missingHeaders.length === 0) {
+  if (p.at("(") && p.peek().text !== "*") {
+    // It may be a macro of a header that we do not have.
+    if (p.unknown.missingHeaders.length > 0) throw p.unknown.refusal(name, "name", p.scope);
     throw syntaxError(`expected a type before \`${name.text}\``, siteOf(name));
   }
   const refusal = p.unknown.refusal(name, "type", p.scope);

@@ -6,9 +6,10 @@ import { siteOf } from "../token";
 import type { FunctionSymbol } from "../tree";
 import { declareFunction, parseDeclaration, UnclosedFunction } from "./declarations";
 import { parseDefinition } from "./functions";
-import { canonical } from "./keywords";
+import { canonical, STATEMENT_KEYWORDS } from "./keywords";
 import type { Parser } from "./parser";
 import { recover } from "./recovery";
+import { startsDeclaration } from "./specifiers";
 
 /** An annotation about the next function. */
 export interface Attachment {
@@ -43,6 +44,7 @@ class TopLevel {
     if (canonical(p.token.text) === "asm") {
       throw unsupported("assembly outside a function is not supported", siteOf(p.token));
     }
+    if (this.atStatement()) return this.skipStrayStatements();
     parseDeclaration(p, (declarator, type) => {
       const symbol = declareFunction(p, declarator, type);
       if (!declarator.span.file.isLibrary) {
@@ -54,6 +56,22 @@ class TopLevel {
       if (!declarator.span.file.isLibrary) this.refuseInside();
       return true;
     });
+  }
+
+  private atStatement(): boolean {
+    const { p } = this;
+    const kind = p.scope.lookup(p.token.text)?.kind;
+    return STATEMENT_KEYWORDS.has(p.token.text) || (kind !== undefined && kind !== "typedef");
+  }
+
+  /** Up to the next line that starts in the margin with a declaration. */
+  private skipStrayStatements(): void {
+    const { p } = this;
+    const advice = p.peek(-1).text === "}" ? "; is there a `}` too many before it?" : "";
+    p.problems.syntax(`this statement is outside any function${advice}`, siteOf(p.token));
+    const inMargin = ({ file, start }: Span) => file.position(start).character === 0;
+    do p.advance();
+    while (!p.atEnd && !(inMargin(siteOf(p.token)) && startsDeclaration(p)));
   }
 
   private refuseInside(): void {
@@ -74,7 +92,7 @@ class TopLevel {
           this.open.brace,
         );
       }
-      if (this.open) p.unknown.excuse(this.open.name, unsupported("", this.open.brace));
+
       p.seek(error.resumeAt);
       return;
     }

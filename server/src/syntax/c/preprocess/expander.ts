@@ -116,7 +116,11 @@ export class Expander {
         return false;
       }
       call.use = spanBetween(name, this.readArguments(call));
-      this.fitArguments(call, macro.parameters.length, name);
+      if (!this.fitArguments(call, macro.parameters.length, name)) {
+        // The parser's complaint about this falls on the same place as ours, and is dropped.
+        this.pending.push({ tokens: [this.made("invalid", name.text, name, call.use)], next: 0 });
+        return true;
+      }
     }
     const tokens = this.substitute(call, macro.body);
     if (!macro.parameters) for (const token of tokens) token.route = name.route;
@@ -146,15 +150,16 @@ export class Expander {
     }
   }
 
-  private fitArguments({ macro, args, use }: Call, count: number, name: Token): void {
+  private fitArguments({ macro, args, use }: Call, count: number, name: Token): boolean {
     const given = args.length === 1 && args[0].length === 0 && count !== 1 ? 0 : args.length;
     const least = count - Number(macro.isVariadic);
     if (given > count || args.length < least) {
       const wanted = `${macro.isVariadic ? "at least " : ""}${least} argument${least === 1 ? "" : "s"}`;
       this.shared.problems.syntax(`\`${name.text}\` takes ${wanted}, not ${given}`, use);
+      return false;
     }
-    // The parser's complaint about a missing argument falls on the same place, and is dropped.
-    while (args.length < count) args.push([]);
+    if (args.length < count) args.push([]);
+    return true;
   }
 
   private expandedArgument(call: Call, index: number): Token[] {
@@ -204,7 +209,8 @@ export class Expander {
         }
       }
       this.charge(piece.length + 1, use);
-      if (piece.length > 0) piece[0].followsSpace = token.followsSpace;
+      if (piece.length > 0 && body[at - 1]?.text !== "##")
+        piece[0].followsSpace = token.followsSpace;
       const left = isPasted && !leftIsEmpty && piece.length > 0 ? result.pop() : undefined;
       if (left) piece[0] = this.paste(left, piece[0], use);
       for (const part of piece) result.push(part);

@@ -38,7 +38,9 @@ export function evaluateIf(
     if (name.text !== "defined" && !QUERIES.test(name.text)) return name.text === "true";
     const operand = readOperand(expander, name);
     if (name.text === "defined") return isDefined(operand[0].text, shared);
-    if (name.text === "__has_builtin") return findIntrinsic(operand[0].text) !== undefined;
+    if (name.text === "__has_builtin") {
+      return (findIntrinsic(operand[0].text) ?? shared.lookup(operand[0].text)) !== undefined;
+    }
     if (name.text === "__has_attribute") return /^_*(aligned|packed)_*$/.test(operand[0].text);
     if (!name.text.startsWith("__has_include")) return false;
     const header = operand[0].kind === "name" ? Expander.over(shared, operand).rest() : operand;

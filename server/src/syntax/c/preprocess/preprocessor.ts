@@ -5,6 +5,7 @@ import { tokenize } from "../lexer";
 import { LimitExceeded, LIMITS } from "../limits";
 import { syntaxError, unsupported, type Problems } from "../problems";
 import { siteOf, spanBetween, type Token } from "../token";
+import { builtinMacro } from "./builtin-macros";
 import { Expander, joinTokens, type Expansions } from "./expander";
 import { Headers, libraryHeader, readHeaderName, type HeaderName } from "./headers";
 import { evaluateIf, isDefined } from "./if-expression";
@@ -75,7 +76,7 @@ export class Preprocessor {
     private readonly problems: Problems,
   ) {
     this.headers = new Headers(source, options);
-    const lookup = this.macros.get.bind(this.macros);
+    const lookup = (name: string) => this.macros.get(name) ?? builtinMacro(name);
     this.shared = { problems, lookup, active: new Set(), tokenCount: 0, counter: 0 };
     this.expander = new Expander(this.shared, () => this.read());
   }
@@ -99,7 +100,7 @@ export class Preprocessor {
 
   /** The tokens of an annotation's code, under the macros of its place. */
   expandSnippet(lines: Span[], time: number): Token[] {
-    const lookup = (name: string) => this.macros.getAsOf(name, time);
+    const lookup = (name: string) => this.macros.getAsOf(name, time) ?? builtinMacro(name);
     const tokens = lines
       .flatMap((line) => tokenize(line))
       .filter((token) => token.kind !== "comment");
