@@ -1,4 +1,5 @@
 import type { Span } from "../source/source-file";
+import type { Architecture } from "./program";
 import type { Shape } from "./shape";
 import type { IntType, Operator, Value } from "./value";
 
@@ -58,6 +59,8 @@ export interface Access {
   tags?: number;
   /** The accessed object as the source spells it, such as `n->next`. */
   text?: string;
+  /** Of inline assembly in C. Under another architecture's model the access means nothing. */
+  architecture?: Architecture;
 }
 
 interface Transfer {

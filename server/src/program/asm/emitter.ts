@@ -48,7 +48,7 @@ export class Emitter {
   readonly named = new Map<string, Register>();
   /** False after a jump or a return, until a label is placed. */
   fallsThrough = true;
-  private registerCount = 0;
+  registerCount = 0;
   private readonly temporaries: Register[] = [];
   private temporariesInUse = 0;
   private chunk: Chunk = { rank: 0, code: [], start: 0 };
@@ -237,6 +237,11 @@ export class Emitter {
     this.place(skip);
     otherwise?.();
     this.place(end);
+  }
+
+  /** All that has been emitted, in no set order. */
+  instructions(): Instruction[] {
+    return this.chunks.flatMap((chunk) => chunk.code);
   }
 
   finish(name: string, span: Span, parameterCount = 0): Func {

@@ -3,6 +3,7 @@ import { needsMemory } from "../../syntax/c/parse/inline-asm";
 import { unsupported } from "../../syntax/c/problems";
 import { isLvalue, type InlineAsm } from "../../syntax/c/tree";
 import { isScalar } from "../../syntax/c/types";
+import { lowerInstructions } from "./asm-instructions";
 import { convertValue, effect, placeOf, value } from "./expressions";
 import type { Frame } from "./frame";
 import { write } from "./places";
@@ -29,11 +30,6 @@ function lowerEmptyTemplate(f: Frame, { outputs, inputs }: InlineAsm, span: Span
       throw unsupported("this output of an empty `asm` has no defined value", expression.span);
     }
   });
-}
-
-function lowerInstructions(_f: Frame, { template }: InlineAsm, span: Span): void {
-  const first = template.trim().split(/[\n;]/)[0].replace(/\s+/g, " ");
-  throw unsupported(`the inline assembly \`${first}\` is not supported`, span);
 }
 
 export function lowerInlineAsm(f: Frame, asm: InlineAsm, span: Span): void {

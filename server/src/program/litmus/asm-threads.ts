@@ -90,7 +90,10 @@ export class AsmThreads implements Threads {
       m.emit({ op: "export", slot, value });
     });
     m.beginChunk(PROLOGUE, span);
-    routine.initialize(new Map([...initial].map(([name, value]) => [name, constant(value)])));
+    const values = new Map([...initial].map(([name, value]) => [name, constant(value)]));
+    // To a test, RISC-V's stack pointer is a register like any other.
+    if (this.dialect.syntax === "riscv") values.set("x2", values.get("x2") ?? constant(0));
+    routine.initialize(values);
     return m.finish(`P${thread}`, span);
   }
 }

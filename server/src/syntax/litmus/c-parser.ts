@@ -32,6 +32,10 @@ export function parseCThread(cursor: Cursor): CThread {
     const type = acceptType(cursor);
     if (!type) throw unknownType(cursor);
     const name = cursor.word("the name of a shared location");
+    if (cursor.accept("[")) {
+      cursor.expect("]");
+      type.pointers++;
+    }
     parameters.push({ name: name.text, type, span: name.span });
   }
   if (cursor.text() !== "{") throw cursor.expected("`{`");
