@@ -1,11 +1,15 @@
 import type { Finding, Run } from "./checks/result";
 import { runModel } from "./checks/run";
 import type { Subject } from "./checks/subject";
+import { insightAt } from "./insights/hover";
+import { inlaysOf } from "./insights/inlays";
+import { Studies, type Study } from "./insights/study";
 import { loadCatModel } from "./models/cat";
 import { ModelLibrary } from "./models/choice";
 import { extensionOf, loadProgram } from "./program/load";
 import { fileReport, mergeFindings, type Checked } from "./report/build";
-import type { FileReport, FixResult, Hover, InlayHint } from "./report/types";
+import { hoverReport, inlayHintReport } from "./report/hover";
+import type { FileReport, FixResult, Hover, InlayHint, Position } from "./report/types";
 import type { CheckOptions, Document, Service, ServiceHost, Settings } from "./service-types";
 import { Refusal, severityOf } from "./source/diagnostic";
 import { SourceFile, type ReadFile } from "./source/source-file";
@@ -28,6 +32,7 @@ export function createService(host: ServiceHost = {}): Service {
 
 class FencelineService implements Service {
   private readonly models = new ModelLibrary((path) => this.read(path));
+  private readonly studies = new Studies();
   /** The paths asked for since the current document was opened, found or not. */
   private dependencies = new Set<string>();
 
@@ -56,12 +61,23 @@ class FencelineService implements Service {
     };
   }
 
-  hover(): Hover | undefined {
-    return undefined;
+  hover(document: Document, position: Position, options: CheckOptions = {}): Hover | undefined {
+    const study = this.study(document, options);
+    const insight = study && insightAt(study, position);
+    return insight && hoverReport(insight);
   }
 
-  inlayHints(): InlayHint[] {
-    return [];
+  inlayHints(document: Document, options: CheckOptions = {}): InlayHint[] {
+    const study = this.study(document, options);
+    return study ? inlaysOf(study).map(inlayHintReport) : [];
+  }
+
+  private study(document: Document, options: CheckOptions): Study | undefined {
+    const { subject, dependencies } = this.open(document, options);
+    const { models, unroll, defines, includeDirs, timeoutSeconds } = options;
+    const files = dependencies.map((path) => [path, this.readFile(path)]);
+    const inputs = [models, unroll, defines, includeDirs, files];
+    return subject && this.studies.of(subject, inputs, timeoutSeconds);
   }
 
   private read(path: string): string | undefined {

@@ -48,26 +48,37 @@ class WeakChecker extends GlobalOrderChecker {
   }
 }
 
-/** A `.cat` model need not be extensible, so the search runs under a weak one that is. */
-export function userModel(name: string, statement: CatModel, architecture?: Architecture): Model {
-  const { coherent, atomic } = probe(statement, architecture);
+/** Allows every execution that has the given guarantees and takes no value out of thin air. */
+export function weakModel(
+  base: Pick<Model, "name" | "architecture" | "translate" | "hasNodes">,
+  { coherent, atomic }: { coherent: boolean; atomic: boolean },
+): Model {
+  const { name, architecture, translate, hasNodes } = base;
   const order = weakestOrder(coherent);
-  const translate: Rewriter = (instruction) => {
-    if (!isRdma(instruction)) return [instruction];
-    const message = "RDMA operations are not modelled under a `.cat` file; use `rdma-tso`";
-    return [{ op: "unsupported", message, span: instruction.span }];
-  };
   return {
     name,
     architecture,
-    statement,
     translate,
+    hasNodes,
     synchronisation: "none",
     growth: dependencyGrowth(order, coherent),
     dependencies: architecture === "riscv" ? "riscv" : "arm",
     hasMemoryTypes: true,
     hasLooseUpdates: !(coherent && atomic),
     createChecker: (graph) => new WeakChecker(graph, order, coherent),
+  };
+}
+
+/** A `.cat` model need not be extensible, so the search runs under a weak one that is. */
+export function userModel(name: string, statement: CatModel, architecture?: Architecture): Model {
+  const translate: Rewriter = (instruction) => {
+    if (!isRdma(instruction)) return [instruction];
+    const message = "RDMA operations are not modelled under a `.cat` file; use `rdma-tso`";
+    return [{ op: "unsupported", message, span: instruction.span }];
+  };
+  return {
+    ...weakModel({ name, architecture, translate }, probe(statement, architecture)),
+    statement,
     filter: (execution) => statement.allows(execution),
   };
 }

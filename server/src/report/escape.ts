@@ -26,3 +26,23 @@ export function escapeSarif(text: string): string {
   const plain = printable(text).replace(/[{}]/g, "$&$&");
   return plain.includes("](") ? plain.replace(/[[\]\\]/g, "\\$&") : plain;
 }
+
+/** For running Markdown text and table cells. No link, tag, emphasis or block can start in it. */
+export function escapeMarkdown(text: string): string {
+  return printable(text)
+    .replace(/[\\`*_[\]<>|~&$#@]|:(?=\/\/)|(?<=www)\./gi, "\\$&")
+    .replace(/(?<=^\s*\d+)[.)](?=\s)|(?<=^\s*)[-+](?=[\s-])/, "\\$&");
+}
+
+/** As a code span where that is safe, in a table too; otherwise as escaped text. */
+export function markdownCode(text: string): string {
+  const plain = printable(text);
+  return /[`|]/.test(plain) || plain.trim() === "" ? escapeMarkdown(text) : `\`${plain}\``;
+}
+
+/** A fenced block that nothing in `text` can close. */
+export function markdownBlock(text: string, language: string): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = "`".repeat(longest + 1);
+  return [fence + language, ...text.split(/\r\n?|\n/).map(printable), fence].join("\n");
+}
