@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { useLayoutEffect, useState } from "preact/hooks";
 import { classes, edgeClass, Graph } from "../../server/src/report/drawing/graph";
 import type { Layout } from "../../server/src/report/drawing/layout";
 import type { EventIndex, Scene } from "../../server/src/report/drawing/types";
@@ -6,6 +7,13 @@ import { CYCLE_NOTE, type View } from "../../server/src/report/drawing/view";
 import { counted, grouped } from "../../server/src/report/text/style";
 import { CrashPanel } from "./crash-panel";
 import { Message } from "./message";
+
+/** A picture shrinks to fit a narrow panel while it stays legible, and then scrolls. */
+const MIN_SCALE = 0.75;
+// As in viewer.css.
+const PAGE_MARGIN = 40;
+const CRASH_PANEL_WIDTH = 580;
+const PANES_WIDTH = 1280;
 
 interface SceneProps {
   scene: Scene;
@@ -21,6 +29,9 @@ interface SceneProps {
 export function SceneSection(props: SceneProps): JSX.Element {
   const { scene, view, layout, reached, detached, onChoose } = props;
   const total = scene.events.length + scene.omitted;
+  const room = usePageWidth() - PAGE_MARGIN;
+  const scale = Math.min(1, Math.max(MIN_SCALE, room / layout.width));
+  const isBeside = scene.crash && layout.width + CRASH_PANEL_WIDTH <= Math.min(room, PANES_WIDTH);
   const [first] = layout.cards.keys();
   // One event of a scene is a tab stop; the arrow keys reach the others.
   const tabStop = reached !== undefined && reached >= 0 ? reached : first;
@@ -39,19 +50,24 @@ export function SceneSection(props: SceneProps): JSX.Element {
     <section class={classes("scene", detached && "detached")} aria-label={scene.title}>
       <h2>
         {scene.title}
-        <span class="aside">
-          {layout.cards.size < total &&
-            `${grouped(layout.cards.size)} of ${counted(total, "event")}`}
-          {detached && " · after the counterexample's crash, not the moved one"}
-        </span>
+        {layout.cards.size < total && (
+          <span class="aside">{`${grouped(layout.cards.size)} of ${counted(total, "event")}`}</span>
+        )}
+        {detached && <span class="aside">after the counterexample's crash, not the moved one</span>}
       </h2>
-      <div class="panes">
+      <div class={classes("panes", isBeside && "beside")}>
         {scene.crash && (
           <CrashPanel scene={scene} crash={scene.crash} view={view} onMove={props.onMoveCrash} />
         )}
         <div class="picture">
           {total === 0 && !scene.crash && <p class="aside">It does not touch shared memory.</p>}
-          <svg width={layout.width} height={layout.height} role="group" aria-label="Events">
+          <svg
+            width={layout.width * scale}
+            height={layout.height * scale}
+            viewBox={`0 0 ${layout.width} ${layout.height}`}
+            role="group"
+            aria-label="Events"
+          >
             <Graph
               scene={scene}
               view={view}
@@ -74,4 +90,14 @@ export function SceneSection(props: SceneProps): JSX.Element {
       {scene.cyclic && <p class="aside">{CYCLE_NOTE}</p>}
     </section>
   );
+}
+
+function usePageWidth(): number {
+  const [width, setWidth] = useState(document.body.clientWidth);
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(() => setWidth(document.body.clientWidth));
+    observer.observe(document.body);
+    return () => observer.disconnect();
+  }, []);
+  return width;
 }

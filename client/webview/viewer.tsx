@@ -3,7 +3,7 @@ import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { describeEvent } from "../../server/src/report/drawing/graph";
 import { layOut } from "../../server/src/report/drawing/layout";
 import type { Drawing, EventIndex, Place } from "../../server/src/report/drawing/types";
-import { printable } from "../../server/src/report/escape";
+import { subtitle } from "../../server/src/report/drawing/view";
 import { counted, grouped } from "../../server/src/report/text/style";
 import { Message } from "./message";
 import { SceneSection } from "./scene";
@@ -125,13 +125,7 @@ function Heading({ drawing }: { drawing: Drawing }): JSX.Element {
         <Message text={drawing.summary} />
       </h1>
       <p class="facts">
-        Under <code>{printable(drawing.model)}</code>
-        {drawing.state.length > 0 && ", ending with "}
-        {drawing.state.map(({ name, value }) => (
-          <>
-            <code class="value">{printable(`${name} = ${value}`)}</code>{" "}
-          </>
-        ))}
+        <Message text={subtitle(drawing)} />
       </p>
     </header>
   );

@@ -16,9 +16,10 @@ import { laneName, wordEdge, wordEvent } from "./words";
 
 /** Of a longer execution, the drawing keeps the events that matter and the last ones. */
 const MAX_EVENTS = 20_000;
-/** How many events to open on, where the witness picks out none. */
-const DEFAULT_FOCUS = 12;
+/** A scene of no more events than this is shown whole. */
+const FEW_EVENTS = 6;
 const MAX_CODE_LENGTH = 100;
+const LEFT_BY_CRASH = "left by the crash";
 
 export function drawWitness(witness: Witness, summary: string, model: string): Drawing {
   const scenes: Scene[] = [];
@@ -64,17 +65,16 @@ function drawScene(witness: Witness, crashes: number): Scene {
       focus: focus.has(event.id),
     };
   });
-  if (!events.some((event) => event.focus)) {
-    for (const event of events.slice(-DEFAULT_FOCUS)) event.focus = true;
-  }
+  widenFocus(events);
 
   // An edge from an initial write is not drawn: the read itself says where its value is from.
-  const edges = witness.edges.flatMap(({ relation, ...edge }): DrawnEdge[] => {
+  const drawable = witness.edges.flatMap(({ relation, ...edge }): DrawnEdge[] => {
     const [from, to] = [drawn.get(whole(edge.from)), drawn.get(whole(edge.to))];
     if (from === undefined || to === undefined || from === to) return [];
     const [a, b] = [events[from], events[to]].map((event) => ({ event, lane: lanes[event.lane] }));
     return [{ from, to, relation, ...wordEdge(relation, a, b) }];
   });
+  const edges = inReadingOrder(drawable);
   return {
     title: ["Execution", "Recovery"][crashes] ?? `Recovery after crash ${crashes}`,
     lanes,
@@ -84,6 +84,27 @@ function drawScene(witness: Witness, crashes: number): Scene {
     crash: crash && timeline && drawCrash(execution, crash, timeline, drawn),
     omitted: all.length - kept.length,
   };
+}
+
+/** Adds what recovery finds first, and the whole of a short scene or the end of an unmarked one. */
+function widenFocus(events: readonly DrawnEvent[]): void {
+  const found = events.filter(({ origin }) => origin === LEFT_BY_CRASH).slice(0, FEW_EVENTS / 2);
+  const isUnmarked = !events.some(({ focus }) => focus);
+  const last = isUnmarked || events.length <= FEW_EVENTS ? events.slice(-FEW_EVENTS) : [];
+  for (const event of [...found, ...last]) event.focus = true;
+}
+
+/** One arrow for each pair of events. Each follows on from the last where it can, from the top. */
+function inReadingOrder(edges: readonly DrawnEdge[]): DrawnEdge[] {
+  const left = edges
+    .filter((edge, i) => edges.findIndex((e) => e.from === edge.from && e.to === edge.to) === i)
+    .sort((a, b) => a.from - b.from);
+  const ordered: DrawnEdge[] = [];
+  while (left.length > 0) {
+    const next = left.findIndex(({ from }) => from === ordered.at(-1)?.to);
+    ordered.push(...left.splice(Math.max(0, next), 1));
+  }
+  return ordered;
 }
 
 /** From the read of each update that succeeded to its write. */
@@ -135,7 +156,7 @@ function originOf(
   crashes: number,
 ): string {
   if (write.thread === INITIAL_THREAD) {
-    return crashes > 0 ? "left by the crash" : "the initial value";
+    return crashes > 0 ? LEFT_BY_CRASH : "the initial value";
   }
   const writer = laneName({ thread: threads[write.thread].name });
   const where = [

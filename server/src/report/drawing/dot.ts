@@ -1,6 +1,6 @@
 import { escapeDot } from "../escape";
 import type { Drawing, Scene } from "./types";
-import { crashCaption, fates, happenedBy, shownEvents, type View } from "./view";
+import { crashCaption, fates, shownEvents, type View } from "./view";
 import { laneTitle, lineOfEvent } from "./words";
 
 const FILLS: Record<string, string> = { lost: "#ffebe9", persisted: "#dafbe1" };
@@ -31,18 +31,18 @@ function cluster(id: string, label: string, body: readonly string[]): string[] {
 
 function sceneLines(scene: Scene, id: string, view: View): string[] {
   const { crash, events } = scene;
-  const fate = crash && fates(crash, crash.point);
-  const happened = crash && happenedBy(crash, crash.point);
+  const fateOf = fates(scene);
   const shown = shownEvents(scene, view);
   const name = (index: number): string => `${id}_e${index}`;
 
   const node = (index: number): string => {
     const { text, manner, origin } = events[index];
     const line = lineOfEvent(events[index]);
-    const late = happened?.has(index) === false;
+    const fate = fateOf.get(index);
+    const late = fate === "too late" || fate === "unfinished";
     const remarks = [line && `line ${line}`, manner, origin].filter(Boolean).join(", ");
-    const label = quoted(text, remarks, late ? "has not happened" : fate?.get(index));
-    const fill = FILLS[fate?.get(index) ?? ""] ?? "white";
+    const label = quoted(text, remarks, fate);
+    const fill = FILLS[fate ?? ""] ?? "white";
     const style = late ? `, style="rounded,dashed", fontcolor=gray40` : "";
     return `${name(index)} [label=${label}, fillcolor="${fill}"${style}];`;
   };

@@ -3,9 +3,9 @@ import type { JSX } from "preact";
 import { printable } from "../escape";
 import { counted } from "../text/style";
 import * as grid from "./layout";
-import { Router, type Route } from "./route";
-import type { DrawnEvent, EventIndex, Scene } from "./types";
-import { fates, happenedBy, type Fate, type View } from "./view";
+import { routeAll, type Route } from "./route";
+import type { DrawnEdge, DrawnEvent, EventIndex, Scene } from "./types";
+import { fates, type Fate, type View } from "./view";
 import { laneTitle, lineOfEvent } from "./words";
 
 const { CARD_PADDING, FONT, HEADER_HEIGHT, textWidth } = grid;
@@ -25,8 +25,8 @@ export const classes = (...names: (string | false | undefined)[]): string =>
 
 export function Graph({ scene, view, layout, reached, controls }: GraphProps): JSX.Element {
   const point = view.point ?? scene.crash?.point ?? 0;
-  const fate = scene.crash && fates(scene.crash, point);
-  const happened = scene.crash && happenedBy(scene.crash, point);
+  const fate = fates(scene, point);
+
   const isAhead = (index: EventIndex): boolean => reached !== undefined && index > reached;
   const stateOf = (index: EventIndex): string =>
     classes(
@@ -34,10 +34,14 @@ export function Graph({ scene, view, layout, reached, controls }: GraphProps): J
       index === reached && "current",
       index === scene.events[reached ?? -1]?.source && "source",
     );
-  const router = new Router(layout);
-  const arrows = scene.edges.flatMap((edge, i) => {
+  const links = scene.edges.flatMap((edge, i) => {
     const [from, to] = [layout.cards.get(edge.from), layout.cards.get(edge.to)];
-    return from && to ? [{ edge, route: router.route(from, to, `${i + 1} ${edge.label}`) }] : [];
+    return from && to ? [{ edge, from, to, label: `${i + 1} ${edge.label}` }] : [];
+  });
+  const arrows = routeAll(links, layout).map((route, i) => {
+    const { edge } = links[i];
+    const ahead = isAhead(Math.max(edge.from, edge.to));
+    return { edge, route, kind: classes(edgeClass(edge.relation), ahead && "ahead") };
   });
 
   return (
@@ -57,20 +61,21 @@ export function Graph({ scene, view, layout, reached, controls }: GraphProps): J
           key={card.index}
           card={card}
           scene={scene}
-          fate={fate?.get(card.index)}
-          late={happened?.has(card.index) === false}
+          fate={fate.get(card.index)}
+
           state={stateOf(card.index)}
           picked={view.showAll && scene.events[card.index].focus}
           controls={controls?.(card.index)}
         />
       ))}
-      {arrows.map(({ edge, route }) => (
-        <Arrow
-          route={route}
-          kind={classes(edgeClass(edge.relation), isAhead(Math.max(edge.from, edge.to)) && "ahead")}
-          title={`${edge.explanation} (${edge.relation})`}
-          twoWay={edge.relation === "race"}
-        />
+      {arrows.map(({ edge, route, kind }) => (
+        <g class={`edge ${kind}`}>
+          <path class="shaft" d={route.path} />
+          <path class="head" d={edge.relation === "race" ? route.head + route.tail : route.head} />
+        </g>
+      ))}
+      {arrows.map((arrow) => (
+        <ArrowLabel {...arrow} />
       ))}
     </g>
   );
@@ -132,17 +137,16 @@ interface CardProps {
   card: grid.Card;
   scene: Scene;
   fate?: Fate;
-  /** It has not taken effect when power fails. */
-  late: boolean;
+
   state: string;
   picked: boolean;
   controls?: JSX.SVGAttributes<SVGGElement>;
 }
 
-function EventCard({ card, scene, fate, late, state, picked, controls }: CardProps): JSX.Element {
+function EventCard({ card, scene, fate: badge, state, picked, controls }: CardProps): JSX.Element {
   const event = scene.events[card.index];
   const { width, height } = card;
-  const badge = late ? "too late" : fate;
+
   const badgeWidth = textWidth(badge ?? "", FONT.small) + 12;
   const mark = badge?.replaceAll(" ", "-");
   return (
@@ -187,18 +191,11 @@ function EventCard({ card, scene, fate, late, state, picked, controls }: CardPro
   );
 }
 
-function Arrow(props: {
-  route: Route;
-  kind: string;
-  title: string;
-  twoWay?: boolean;
-}): JSX.Element {
-  const { path, head, tail, label, labelBox } = props.route;
+function ArrowLabel(props: { edge: DrawnEdge; route: Route; kind: string }): JSX.Element {
+  const { label, labelBox } = props.route;
   return (
-    <g class={`edge ${props.kind}`}>
-      <title>{printable(props.title)}</title>
-      <path class="shaft" d={path} />
-      <path class="head" d={props.twoWay ? head + tail : head} />
+    <g class={`edge-label ${props.kind}`}>
+      <title>{printable(`${props.edge.explanation} (${props.edge.relation})`)}</title>
       <rect {...labelBox} rx="9" />
       <text x={labelBox.x + labelBox.width / 2} y={labelBox.y + 12.5}>
         {label}

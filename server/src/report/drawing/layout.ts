@@ -3,7 +3,7 @@
 import { printable } from "../escape";
 import { shortened, widthOf } from "../text/style";
 import type { DrawnEvent, EventIndex, Lane, Scene } from "./types";
-import { crashCaption, happenedBy, shownEvents, type View } from "./view";
+import { crashCaption, lastBeforeCrash, shownEvents, type View } from "./view";
 import { lineOfEvent } from "./words";
 
 export const FONT = { large: 13, small: 11 } as const;
@@ -21,6 +21,8 @@ const CRASH_BAND = 40;
 /** For the arrows that run beside a lane. */
 export const SIDE_CHANNEL = 20;
 const MAX_TEXT = { large: 56, small: 44 };
+/** Source text widens a card only up to this many characters. */
+const CODE_ROOM = 36;
 
 export interface Box {
   x: number;
@@ -102,6 +104,9 @@ export function layOut(scene: Scene, view: View): Layout {
   for (const card of cards.values()) {
     const column = columns[card.column];
     [card.x, card.width] = [column.x, column.width];
+    const room = (card.width - 2 * CARD_PADDING) / (FONT.small * CHARACTER_WIDTH);
+    const wide = widthOf(card.code) - card.code.length;
+    card.code = shortened(card.code, Math.max(8, Math.floor(room) - card.line.length - 2 - wide));
     column.bottom = card.y + card.height;
   }
   const captionWidth = crash ? textWidth(crash.caption, FONT.small) + 5 * MARGIN : 0;
@@ -149,12 +154,13 @@ type Contents = Pick<Card, "title" | "manner" | "origin" | "line" | "code" | "wi
 function measure(event: DrawnEvent, crashes: boolean): Contents {
   const small = (text = ""): string => shortened(printable(text), MAX_TEXT.small);
   const title = shortened(printable(event.text), MAX_TEXT.large);
-  const [manner, origin, code] = [event.manner, event.origin, event.code].map(small);
+  const [manner, origin] = [event.manner, event.origin].map(small);
+  const code = printable(event.code ?? "");
   const line = `${lineOfEvent(event) ?? ""}`;
   const canBeLost = crashes && (event.kind === "write" || event.kind === "update");
   const widest = Math.max(
     textWidth(title, FONT.large) + (manner ? textWidth(`  ${manner}`, FONT.small) : 0),
-    textWidth(`${line}  ${code}`, FONT.small),
+    textWidth(`${line}  ${shortened(code, CODE_ROOM)}`, FONT.small),
     textWidth(origin, FONT.small),
     canBeLost ? textWidth("may be lost", FONT.large) : 0,
   );
@@ -191,8 +197,8 @@ function placeRows(
   const rows = assignRows(scene, cards);
   const linked = new Set(scene.edges.flatMap(({ from, to }) => [from, to]));
   const point = view.point ?? scene.crash?.point ?? 0;
-  const happened = scene.crash && happenedBy(scene.crash, point);
-  const rowsAboveCrash = rows.findLastIndex(([card]) => happened?.has(card.index)) + 1;
+  const last = lastBeforeCrash(scene, point);
+  const rowsAboveCrash = rows.findIndex(([card]) => card.index === last) + 1;
 
   let y = top;
   let crash: Layout["crash"];

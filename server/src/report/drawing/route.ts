@@ -21,32 +21,42 @@ const CORNER = 10;
 const HEAD = { length: 9, halfWidth: 4.5 };
 const CURVE_SAMPLES = 24;
 /** Where along an arrow its label is tried, in turn. */
-const LABEL_STOPS = [0.5, 0.32, 0.68, 0.22, 0.78, 0.42, 0.58, 0.12, 0.88];
+const LABEL_STOPS = [0.5, 0.42, 0.58, 0.34, 0.66, 0.27, 0.73, 0.2, 0.8, 0.12, 0.88];
 
-/** Routes the arrows of one picture, keeping each label clear of the cards and earlier labels. */
-export class Router {
-  private readonly labels: Box[] = [];
+export interface Link {
+  from: Card;
+  to: Card;
+  label: string;
+}
+
+/** Routes the arrows of one picture, each label where it hides the least. */
+export function routeAll(links: readonly Link[], layout: Layout): Route[] {
+  const router = new Router(layout);
+  const lines = links.map(({ from, to }) => router.pointsBetween(from, to));
+  const taken: Box[] = links.flatMap(({ from, to }) => [from, to]);
+  return links.map((link, i) => {
+    const label = printable(link.label);
+    const width = textWidth(label, FONT.small) + 14;
+    const others = lines.filter((_, other) => other !== i).flat();
+    const places = LABEL_STOPS.map((stop) => {
+      const { x, y } = along(lines[i], stop);
+      const box = { x: x - width / 2, y: y - LABEL_HEIGHT / 2, width, height: LABEL_HEIGHT };
+      const crossings = others.filter((point) => overlap(box, { ...point, width: 0, height: 0 }));
+      return { box, cost: crossings.length + 100 * taken.filter((b) => overlap(box, b)).length };
+    });
+    const labelBox = places.reduce((best, place) => (place.cost < best.cost ? place : best)).box;
+    taken.push(labelBox);
+    const [head, tail] = [lines[i], lines[i].toReversed()].map(arrowhead);
+    return { path: rounded(lines[i]), head, tail, label, labelBox };
+  });
+}
+
+class Router {
   private readonly arrowsBeside = new Map<number, number>();
 
   constructor(private readonly layout: Layout) {}
 
-  route(from: Card, to: Card, text: string): Route {
-    const points = this.pointsBetween(from, to);
-    const label = printable(text);
-    const width = textWidth(label, FONT.small) + 14;
-    const boxes = LABEL_STOPS.map((stop): Box => {
-      const { x, y } = along(points, stop);
-      return { x: x - width / 2, y: y - LABEL_HEIGHT / 2, width, height: LABEL_HEIGHT };
-    });
-    const obstacles = [...this.labels, from, to];
-    const labelBox =
-      boxes.find((box) => !obstacles.some((other) => overlap(box, other))) ?? boxes[0];
-    this.labels.push(labelBox);
-    const [head, tail] = [points, points.toReversed()].map(arrowhead);
-    return { path: rounded(points), head, tail, label, labelBox };
-  }
-
-  private pointsBetween(from: Card, to: Card): Point[] {
+  pointsBetween(from: Card, to: Card): Point[] {
     // Arrows leave a card below its middle and arrive above it, so that the two never meet.
     const leaving = from.y + from.height / 2 + 6;
     const arriving = to.y + to.height / 2 - 6;

@@ -64,13 +64,14 @@ export function graphStyles(colours: Colours): string {
 .graph .origin { font-style: italic; }
 .graph .line { fill: ${blue}; }
 .badge rect { fill: ${background}; stroke: ${border}; }
-.badge text, .edge text { text-anchor: middle; }
-${fact("persisted", green)}${fact("lost", red)}${fate("durable", green)}${fate("may-be-lost", amber)}
+.badge text, .edge-label text { text-anchor: middle; }
+${fact("persisted", green)}${fact("lost", red)}${fate("durable", green)}${fate("may-be-lost", amber)}${fate("unfinished", amber)}
+.event.unfinished .card { stroke: ${amber}; stroke-dasharray: 4 3; }
 .event.too-late .card { stroke-dasharray: 4 3; }
 .too-late .accent { fill: ${border}; }
 .graph .too-late .what { fill: ${muted}; font-weight: 400; }
 .shaft { fill: none; stroke-width: 1.75; }
-.edge rect { fill: ${background}; }
+.edge-label rect { fill: ${background}; }
 ${edge("edge-order", muted)}${edge("edge-flow", green)}${edge("edge-conflict", red)}
 .crash line { stroke: ${red}; stroke-width: 2; stroke-dasharray: 7 5; }
 .crash rect { fill: ${red}; }

@@ -29,11 +29,11 @@ const space = (height: number): Block => ({ height });
 export function drawingSvg(drawing: Drawing, view: views.View): string {
   const layouts = drawing.scenes.map((scene) => layOut(scene, view));
   const column = Math.max(MIN_WIDTH, ...layouts.map(({ width }) => width - 2 * GRAPH_INSET));
-  const state = drawing.state.map(({ name, value }) => `\`${name} = ${value}\``).join(", ");
+
   const blocks = [
     prose(drawing.summary, "summary", SIZE.summary, column),
     space(4),
-    prose(`Under ${drawing.model}${state && `, ending with ${state}`}`, "muted", SIZE.body, column),
+    prose(views.subtitle(drawing), "muted", SIZE.body, column),
     ...drawing.scenes.flatMap((scene, i) => sceneBlocks(scene, layouts[i], view, column)),
   ];
 
@@ -87,7 +87,7 @@ function sceneBlocks(scene: Scene, layout: Layout, view: views.View, width: numb
     </g>
   );
   const legend = scene.edges.map(({ explanation, relation }, i): Block => {
-    const { height, content } = prose(explanation, "", SIZE.body, width - ROW_HEIGHT);
+    const { height, content } = prose(explanation, "reason", SIZE.body, width - ROW_HEIGHT);
     const numbered = (
       <>
         <text class={`heading ${edgeClass(relation)}`} font-size={SIZE.body} y={SIZE.body * 1.15}>

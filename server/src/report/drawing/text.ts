@@ -5,14 +5,13 @@ import type { Drawing, DrawnEvent, Scene } from "./types";
 import * as views from "./view";
 import { laneTitle, lineOfEvent } from "./words";
 
-/** With more lanes than this, columns would not fit a terminal, so each row names its thread. */
-const MAX_COLUMNS = 3;
+/** Where a column for each lane would be wider than this, each row names its lane instead. */
+const MAX_WIDTH = 116;
 
 export function drawingText(drawing: Drawing, view: views.View, palette: Palette): string {
-  const state = drawing.state.map(({ name, value }) => `${name} = ${value}`).join(", ");
   const lines = [
     palette.bold(printable(drawing.summary)),
-    printable(`Under ${drawing.model}${state && `, ending with ${state}`}.`),
+    printable(views.subtitle(drawing)),
     ...drawing.scenes.flatMap((scene) => sceneLines(scene, view, palette)),
   ];
   return `${lines.join("\n")}\n`;
@@ -40,27 +39,32 @@ function sceneLines(scene: Scene, view: views.View, palette: Palette): string[] 
 function eventLines(scene: Scene, shown: readonly number[], palette: Palette): string[] {
   const { crash, events, lanes } = scene;
   if (shown.length === 0 && !crash) return ["It does not touch shared memory."];
-  const fates = crash && views.fates(crash, crash.point);
-  const happened = crash && views.happenedBy(crash, crash.point);
-  const used = [...new Set(shown.map((index) => events[index].lane))].sort((a, b) => a - b);
-  const inColumns = used.length <= MAX_COLUMNS;
-
-  const rows = shown.map((index): Cell[] => {
-    const event = events[index];
-    const fate = happened?.has(index) === false ? "has not happened" : fates?.get(index);
-    const paints: Record<string, Paint> = {
-      lost: palette.red,
-      persisted: palette.green,
-      "has not happened": palette.dim,
-    };
-    const cell = { text: eventText(event, fate), paint: paints[fate ?? ""] };
-    if (!inColumns) return [{ text: laneTitle(lanes[event.lane]) }, cell];
-    return used.map((lane) => (lane === event.lane ? cell : { text: "" }));
+  const fates = views.fates(scene);
+  const paints: Partial<Record<views.Fate, Paint>> = {
+    lost: palette.red,
+    persisted: palette.green,
+    unfinished: palette.yellow,
+    "too late": palette.dim,
+  };
+  const cells = shown.map((index) => {
+    const fate = fates.get(index);
+    const { lane } = events[index];
+    return { lane, text: eventText(events[index], fate), paint: fate && paints[fate] };
   });
-  const header = used.map((lane) => ({ text: laneTitle(lanes[lane]), paint: palette.blue }));
-  const lines = table(inColumns ? [header, ...rows] : rows, "    ");
+  const used = [...new Set(cells.map(({ lane }) => lane))].sort((a, b) => a - b);
+  const title = (lane: number): Cell => ({ text: laneTitle(lanes[lane]), paint: palette.blue });
+  const widest = (lane: number): number =>
+    cells.reduce((most, cell) => Math.max(most, cell.lane === lane ? cell.text.length : 0), 0);
+  const inColumns = used.reduce((sum, lane) => sum + widest(lane) + 4, 0) <= MAX_WIDTH;
+
+  const rows = cells.map((cell) =>
+    inColumns
+      ? used.map((lane) => (lane === cell.lane ? cell : { text: "" }))
+      : [title(cell.lane), cell],
+  );
+  const lines = table(inColumns ? [used.map(title), ...rows] : rows, "    ");
   if (crash) {
-    const above = shown.findLastIndex((index) => happened?.has(index)) + 1 + Number(inColumns);
+    const above = shown.indexOf(views.lastBeforeCrash(scene)) + 1 + Number(inColumns);
     const caption = printable(views.crashCaption(scene, crash, crash.point));
     lines.splice(above, 0, palette.red(`======== ${caption} ========`));
   }

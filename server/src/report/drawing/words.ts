@@ -85,6 +85,7 @@ function mannerOf(event: ExecutionEvent, read: ExecutionEvent | undefined): stri
   const words = [
     ...(strong.length > 0 ? strong : orders),
     ...TAG_WORDS.filter(([tag]) => tags & tag).map(([, word]) => word),
+    ...(event.kind === "read" && tags & Tag.Update ? ["failed CAS"] : []),
   ];
   return [...new Set(words)].join(", ") || undefined;
 }
