@@ -49,6 +49,8 @@ const both = (a: Origins, b: Origins): Origins => ({
   pick: [...a.pick, ...b.pick],
 });
 
+const only = (step: Step): Origins => ({ flow: [step], pick: [step] });
+
 const onlyPicks = ({ pick }: Origins): Origins => ({ flow: [], pick });
 
 function evaluate({ constant, register = 0, use }: Term, { registers }: State): Datum {
@@ -79,14 +81,6 @@ const branch = (state: State, { register }: Condition): State => ({
   ...state,
   control: both(state.control, state.registers[register]),
 });
-
-/** What a register gets from a read that is about to follow `state`. */
-function loaded(read: Step, state: State): Datum {
-  const own = both({ flow: [read], pick: [read] }, read.address!);
-  const latest = state.steps.findLast(({ kind, cell }) => kind === "write" && cell === read.cell);
-  const forwarded = latest ? onlyPicks(both(latest.address!, latest.data!)) : NOWHERE;
-  return { ...both(own, forwarded), value: read.value! };
-}
 
 export class Paths {
   constructor(
@@ -150,6 +144,16 @@ export class Paths {
     }
   }
 
+  /** What a register gets from a read that is about to follow `state`. */
+  private loaded(read: Step, { steps }: State): Datum {
+    const own = both(only(read), read.address!);
+    const latest = steps.findLast(({ kind, cell }) => kind === "write" && cell === read.cell);
+    // On Arm dependencies also pass through the thread's latest write to the location.
+    const isForwarded = latest && this.target.architecture === "aarch64";
+    const forwarded = isForwarded ? both(latest.address!, latest.data!) : NOWHERE;
+    return { ...both(own, forwarded), value: read.value! };
+  }
+
   private fork({ child, body, joins }: Statement & { kind: "fork" }, before: State): State[] {
     const spawn: Step = { kind: "spawn" };
     const children = this.of(child, spawn);
@@ -184,12 +188,14 @@ export class Paths {
 
     switch (s.kind) {
       case "load":
-        return reads(readTags).map((read) => assign(emit(state, read), s.to, loaded(read, state)));
+        return reads(readTags).map((read) =>
+          assign(emit(state, read), s.to, this.loaded(read, state)),
+        );
       case "store":
         return [emit(state, write(evaluate(s.value, state), 0))];
       case "loadExclusive":
         return reads(readTags | Tag.Exclusive).map((read) => ({
-          ...assign(emit(state, read), s.to, loaded(read, state)),
+          ...assign(emit(state, read), s.to, this.loaded(read, state)),
           reservation: read,
         }));
       case "storeExclusive": {
@@ -197,7 +203,7 @@ export class Paths {
         const failed = assign(cleared, s.to, { ...NOWHERE, value: 1 });
         if (state.reservation?.cell !== place.cell) return [failed];
         const step = write(evaluate(s.value, state), Tag.Exclusive, state.reservation);
-        const origins = architecture === "riscv" ? { flow: [step], pick: [step] } : NOWHERE;
+        const origins = architecture === "riscv" ? only(step) : NOWHERE;
         return [failed, assign(emit(cleared, step), s.to, { ...origins, value: 0 })];
       }
       case "exchange":
@@ -206,22 +212,24 @@ export class Paths {
         const isDiscarded = architecture === "aarch64" && s.to === undefined;
         return reads(Tag.Update | (isDiscarded ? Tag.NoReturn : readTags)).map((read) => {
           const value = operand.value + (s.kind === "add" ? read.value! : 0);
-          const step = write({ ...operand, value }, Tag.Update, read);
-          return assign(emit(state, read, step), s.to, loaded(read, state));
+          const origins = s.kind === "add" ? both(operand, only(read)) : operand;
+          const step = write({ ...origins, value }, Tag.Update, read);
+          return assign(emit(state, read, step), s.to, this.loaded(read, state));
         });
       }
       case "cas": {
         const [expected, desired] = [evaluate(s.expected, state), evaluate(s.value, state)];
         const compared = architecture === "aarch64" ? onlyPicks(expected) : expected;
         return reads(Tag.Update | readTags).flatMap((read) => {
-          const old = loaded(read, state);
+          const old = this.loaded(read, state);
           if (read.value !== expected.value) {
             if (order !== "plain" && order !== "seq_cst") {
               read.order = acquires(s.order) ? "acquire" : "relaxed";
             }
             return [assign(emit(state, read), s.to, old)];
           }
-          const step = write({ ...desired, ...both(desired, compared) }, Tag.Update, read);
+          const origins = both(both(desired, compared), onlyPicks(old));
+          const step = write({ ...desired, ...origins }, Tag.Update, read);
           // Arm may take the result from the comparand, since the two are equal. C counts on neither.
           const ofArm = this.language === "c" ? [onlyPicks(expected)] : [old, expected];
           const results =

@@ -94,12 +94,12 @@ const sources = (kind: EventKind): Primitive => ({
     ),
 });
 
-/** A dependency runs between instructions, so never from an update's read to its own write. */
+/** As in herd7, only `pick-data` leads from an update's read to its own write. */
 const dependency = (kind: keyof Dependencies): Primitive =>
   edges(({ events }, link) => {
     for (const { id, dependencies, tags, pairedRead } of events) {
       for (const from of dependencies?.[kind] ?? []) {
-        if (from !== pairedRead || !(tags & Tag.Update)) link(from, id);
+        if (kind === "pickData" || from !== pairedRead || !(tags & Tag.Update)) link(from, id);
       }
     }
   });
