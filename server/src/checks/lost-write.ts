@@ -116,12 +116,13 @@ export function lostWrite(
     const notes = [`under \`${model}\` the accesses before the crash can take effect out of order`];
     return { ...afterCrash(failure), code, notes };
   }
-  const { lost, overtaker } = loss;
+  const { lost } = loss;
+  const overtaker = latestOvertaker(witness, loss);
   const message = `${nameOf(execution, overtaker)} can persist before ${nameOf(execution, lost)}`;
-  const when = `a crash after line ${lineOfEvent(execution, overtaker)}`;
+  const when = `after line ${lineOfEvent(execution, overtaker)}`;
   const effect = state
-    ? `${when} can leave ${spellState(state)}`
-    : `after ${when}, ${consequence.message}`;
+    ? `a crash ${when} can leave ${spellState(state)}`
+    : `if power fails ${when}, ${consequence.message}`;
   const blame =
     code === "missing-flush" ? unflushed(execution, loss, model) : unfenced(execution, loss, model);
   const persisted = "while this later write has reached persistent memory";
@@ -137,6 +138,13 @@ export function lostWrite(
     summary: capitalised(`${message}, so ${effect}`),
     witness,
   };
+}
+
+/** The last survivor in the overtaker's thread: the crash cannot come before it. */
+function latestOvertaker({ execution, crash }: Witness, { overtaker }: Loss): EventId {
+  const { events } = execution;
+  const siblings = crash!.survivors.filter((id) => events[id].thread === events[overtaker].thread);
+  return Math.max(...siblings);
 }
 
 type Blame = Pick<Diagnostic, "span" | "label" | "related" | "notes">;

@@ -4,6 +4,16 @@ import { wrapBytes, type Value } from "../program/value";
 import { lineOf } from "../source/source-file";
 import { pathIn, shapeOf, type Block, type Location, type Memory } from "./memory";
 
+/** The outermost member that starts at the offset; in an array, an element. */
+function pointerPath(block: Block, offset: number): string {
+  const innermost = pathIn(block, offset, 1);
+  const before = offset > 0 ? pathIn(block, offset - 1, 1) : "";
+  const [steps, stepsBefore] = [innermost, before].map((path) => path.split(/(?=[.[+])/));
+  if (offset === 0) return block.kind !== "heap" && steps[0] === "[0]" ? "[0]" : "";
+  const firstNew = steps.findIndex((step, index) => step !== stepsBefore[index]);
+  return firstNew < 0 ? innermost : steps.slice(0, firstNew + 1).join("");
+}
+
 /** Spells locations and values in the user's words. Heap blocks are numbered as they are met. */
 export class Names {
   private readonly heapNumbers = new Map<Block, number>();
@@ -56,6 +66,6 @@ export class Names {
       stable && block.kind === "heap"
         ? `heap@${lineOf(block.span)}#${block.owner}.${block.ordinal}`
         : this.block(block);
-    return offset === 0 ? name : name + pathIn(block, offset, 1);
+    return name + pointerPath(block, offset);
   }
 }

@@ -12,7 +12,7 @@ import {
 } from "./addressing";
 import { fault } from "./machine";
 import { dependingOn, type Context, type Operation } from "./operation";
-import { asPick, CLEAN, mix, taintOf, type Taint } from "./taint";
+import { CLEAN, mix, taintOf, type Taint } from "./taint";
 
 /** User addresses have 47 bits; a pointer's tag may use those above. */
 const ADDRESS_BITS = 47;
@@ -87,7 +87,7 @@ export function* readFrom(
   }
   for (const location of locations) {
     if (runner.dependencies) {
-      const forwarded = asPick(machine.extras.written.get(location) ?? CLEAN);
+      const forwarded = machine.extras.written.get(location) ?? CLEAN;
       taint = mix(mix(taint, taintOf(context.index)), forwarded);
     }
     const dependencies = dependingOn(context, address);

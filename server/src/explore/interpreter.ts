@@ -8,7 +8,7 @@ import { LIMITS } from "./limits";
 import { enterBody, reachHeader } from "./loops";
 import { cut, fault, Halted, unsupported, type Machine } from "./machine";
 import { dependingOn, type Context, type Operation } from "./operation";
-import { poll, remoteFence, transfer } from "./rdma-operations";
+import { idlePoll, poll, remoteFence, transfer, useConnection } from "./rdma-operations";
 import type { Runner } from "./runner";
 import { Step } from "./step";
 import * as storage from "./storage";
@@ -168,6 +168,10 @@ export class Interpreter implements Context {
         return storage.threadLocal(this, instruction);
       case "free":
         return storage.free(this, instruction);
+      case "blockBytes": {
+        const { bytes } = storage.heapBlockAt(this, frame.read(instruction.address));
+        return frame.set(instruction.to, bytes, frame.taint(instruction.address));
+      }
       case "flush":
         return storage.flush(this, instruction);
       case "fence":
@@ -192,6 +196,10 @@ export class Interpreter implements Context {
         return poll(this, instruction);
       case "rfence":
         return remoteFence(this, instruction);
+      case "connection":
+        return useConnection(this, instruction);
+      case "idlePoll":
+        return idlePoll(this, instruction);
     }
   }
 

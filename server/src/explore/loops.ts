@@ -25,6 +25,7 @@ export interface LoopVisit {
   privateWrites: number;
   failedUpdates: number;
   freeChoices: number;
+  idlePoll: object | undefined;
 }
 
 /**
@@ -45,7 +46,9 @@ export function reachHeader(
   const looksSame = isIdle && live.every((value, i) => value === last.live[i]);
   if (looksSame && hasSameMemory(machine, last) && !awaitsData(machine, loop, last)) {
     const byChoice = machine.freeChoices !== last.freeChoices;
-    return { reason: "spin", since: last.eventCount, byChoice };
+    const { idlePoll } = machine.extras;
+    const pollsNode = idlePoll === last.idlePoll ? undefined : idlePoll?.node;
+    return { reason: "spin", since: last.eventCount, byChoice, pollsNode };
   }
   const hasRead = last !== undefined && last.reads !== machine.reads;
   const isRetry = isIdle && last.failedUpdates !== machine.failedUpdates;
@@ -63,6 +66,7 @@ export function reachHeader(
     privateWrites: machine.privateWrites,
     failedUpdates: machine.failedUpdates,
     freeChoices: machine.freeChoices,
+    idlePoll: machine.extras.idlePoll,
   });
   frame.visits = visits;
   if (loop.marker === undefined) enterBody(frame, loop, bounds);

@@ -96,6 +96,8 @@ export interface Extras {
   reservation?: { address: Value; index: number };
   /** The gets and puts that no poll has completed, oldest first, by the index of their write. */
   posted: readonly { node: number; write: number }[];
+  /** The latest look at a completion queue with nothing due. Each look makes a new object. */
+  idlePoll?: { node: number };
   /** The reads that the branches so far, and the addresses so far, depend on. */
   control: Taint;
   addressed: Taint;

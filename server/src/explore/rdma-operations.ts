@@ -1,5 +1,5 @@
 import type { Location } from "../execution/memory";
-import { Tag, type InstructionOf, type Operand } from "../program/instruction";
+import { constant, Tag, type InstructionOf, type Operand } from "../program/instruction";
 import { extractBytes } from "../program/value";
 import {
   describeTarget,
@@ -26,8 +26,16 @@ function endOf(context: Context, target: Target): Location {
   throw unsupported(`a request over several locations (${what}) is not modelled`);
 }
 
-function otherNode({ machine }: Context, node: Operand): number {
+function requireRunning({ machine }: Context): void {
+  if (!machine.thread.identity.isSetUp) return;
+  throw unsupported("`init` runs on no node, so it has no queue pairs; move this into a thread");
+}
+
+function otherNode(context: Context, node: Operand): number {
+  const { machine } = context;
   const number = Number(machine.frame.read(node));
+  requireRunning(context);
+  if (number < 1) throw unsupported(`there is no node ${number}: nodes count from 1`);
   if (number !== machine.thread.node) return number;
   throw unsupported(`a queue pair towards the thread's own node, ${number}, is not modelled`);
 }
@@ -58,6 +66,7 @@ export function* transfer(context: Context, instruction: Transfer): Operation {
   const { machine } = context;
   const { frame } = machine;
   const isGet = instruction.op === "get";
+  requireRunning(context);
   const bytes = Number(frame.read(instruction.bytes));
   const far = resolve(context, frame.read(instruction.remote), bytes, isGet ? "read" : "write");
   const remote = { location: endOf(context, far), tags: Tag.NicRemote };
@@ -98,4 +107,21 @@ export function* poll(context: Context, instruction: InstructionOf<"poll">): Ope
 
 export function* remoteFence(context: Context, instruction: InstructionOf<"rfence">): Operation {
   yield { kind: "rfence", queuePair: otherNode(context, instruction.node) };
+}
+
+export function useConnection(context: Context, instruction: InstructionOf<"connection">): void {
+  const { runner, machine } = context;
+  const { frame, thread } = machine;
+  const connection = runner.memory.blockNear(frame.read(instruction.handle))?.global?.connection;
+  if (!connection) {
+    throw unsupported("this queue is not connected; name it in a `//@ connect QP, CQ to N`");
+  }
+  otherNode(context, constant(connection.node));
+  const refusal = runner.queuePairOwners.claim(connection, thread.identity.key);
+  if (refusal) throw unsupported(refusal);
+  frame.set(instruction.to, Number(connection[instruction.property]));
+}
+
+export function idlePoll({ machine }: Context, { node }: InstructionOf<"idlePoll">): void {
+  machine.change({ idlePoll: { node: Number(machine.frame.read(node)) } });
 }

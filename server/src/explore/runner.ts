@@ -10,6 +10,7 @@ import { Interpreter } from "./interpreter";
 import { LIMITS } from "./limits";
 import type { LoopBounds } from "./loops";
 import { cut, Frame, Machine, type Routine, type ThreadDescription } from "./machine";
+import { QueuePairOwners } from "./queue-pair-owners";
 import { Step, type Resumer } from "./step";
 import { CLEAN } from "./taint";
 
@@ -78,6 +79,7 @@ export class Runner implements Resumer {
   /** Set once any thread pairs a read and a write that the search does not keep together. */
   hasLoosePairs = false;
   hasConditionalWrites = false;
+  readonly queuePairOwners = new QueuePairOwners();
   /** By id. */
   readonly threads: ThreadIdentity[] = [];
   private readonly threadsByKey = new Map<Value, ThreadIdentity>();

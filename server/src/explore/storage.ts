@@ -2,6 +2,7 @@
 import { cacheLineOf, type Block, type BlockDescription } from "../execution/memory";
 import type { Instruction, InstructionOf } from "../program/instruction";
 import { CACHE_LINE_BYTES } from "../program/program";
+import type { Value } from "../program/value";
 import { NULL_PAGE } from "./addressing";
 import { LIMITS } from "./limits";
 import { cut, fault, unsupported } from "./machine";
@@ -92,17 +93,17 @@ export function* endLocal(context: Context, { address }: InstructionOf<"endLocal
   frame.locals = frame.locals.filter((block) => block.address !== pointer);
 }
 
+export function heapBlockAt({ runner }: Context, address: Value): Block {
+  const block = runner.memory.blockNear(address);
+  if (block?.kind === "heap" && block.address === address) return block;
+  throw fault("memory-error", "`free` of a pointer that `malloc` did not return", block);
+}
+
 export function* free(context: Context, instruction: InstructionOf<"free">): Operation {
   const { frame } = context.machine;
   const address = frame.read(instruction.address);
   const taint = frame.taint(instruction.address);
-  if (address !== 0) {
-    const block = context.runner.memory.blockNear(address);
-    if (block?.kind !== "heap" || block.address !== address) {
-      throw fault("memory-error", "`free` of a pointer that `malloc` did not return", block);
-    }
-    yield* release(context, [block], taint);
-  }
+  if (address !== 0) yield* release(context, [heapBlockAt(context, address)], taint);
   context.machine.branchOn(taint);
 }
 

@@ -70,18 +70,19 @@ const enum Guess {
 }
 
 /**
- * On Arm a failed compare-exchange orders nothing after the reads that its comparison depends on.
+ * A failed compare-exchange orders nothing after the reads that its comparison depends on.
  * Those may then be revisited under it, so its outcome cannot follow from their values: it is
  * guessed, and a graph with a wrong guess is no execution.
  */
 function guessCount(context: Context, prepared: Prepared, expected: Taint): number {
   const { runner, machine, previous } = context;
-  if (runner.dependencies !== "arm" || prepared.locations.length === 0) return 0;
+  if (!runner.dependencies || prepared.locations.length === 0) return 0;
   if (expected.pick.length === 0) return 0;
-  if (runner.isAssembly) return 3;
+  if (runner.isAssembly && runner.dependencies === "arm") return 3;
   const { control, addressed } = machine.extras;
   const settled = new Set([...control.pick, ...addressed.pick, ...prepared.address.pick]);
   for (let action = previous; action; action = action.previous) {
+    if (action.index >= machine.eventCount) continue;
     const isHere = action.location === prepared.locations[0];
     if (isHere && action.kind === "write") break;
     if (isHere || action.tags & Tag.Acquire) settled.add(action.index);
@@ -109,7 +110,7 @@ export function* compareExchange(context: Context, instruction: InstructionOf<"c
   const old = yield* readFrom(context, prepared, {
     tags: updateTags(context, instruction.tags).read,
     failureOrder: runner.keepsOrders ? instruction.failureOrder : "plain",
-    ...dependingOn(context, prepared.address, isRiscv ? mix(compared, data) : CLEAN, chosen),
+    ...dependingOn(context, prepared.address, CLEAN, chosen),
   });
   const isEqual = old.value === expected;
   const way: Guess = guess?.value ?? (isEqual ? Guess.SuccessKeeping : Guess.Failure);

@@ -42,7 +42,11 @@ function isDependencyOrdered(a: Action, b: Action): boolean {
   if (b.dependencies.address.includes(a.index)) return true;
   const write = b.localWrite;
   if (!write) return false;
-  if (write.pairedRead?.index === a.index && b.tags & ACQUIRES) return true;
+  if (write.pairedRead?.index === a.index) {
+    if (b.tags & ACQUIRES) return true;
+    // An LSE atomic's old value is ordered only before what depends on the forwarded read.
+    if (write.tags & Tag.Update) return false;
+  }
   return write.dependencies.address.includes(a.index) || write.dependencies.data.includes(a.index);
 }
 

@@ -20,6 +20,7 @@ const BY_ARCHITECTURE: Record<Architecture, string> = {
 const NOT_MODELLED = ["ra", "sra", "wra", "rc20"];
 
 function architectureOfInstruction(instruction: Instruction): Architecture | undefined {
+  if ("architecture" in instruction && instruction.architecture) return instruction.architecture;
   if (instruction.op === "fence") return architectureOf(instruction.kind);
   return instruction.op === "flush" && instruction.kind === "dc.cvap" ? "aarch64" : undefined;
 }

@@ -14,6 +14,7 @@ type Atomic = InstructionOf<"load" | "store" | "update" | "cas">;
 
 interface Mapping {
   architecture?: Architecture;
+  ordersAll?: boolean;
   access(instruction: Atomic): Instruction[];
   c11Fence(order: Order): FenceKind[];
   /** What another architecture's fence, or `drain`, stands for here. */
@@ -63,6 +64,13 @@ function translator(model: string, mapping: Mapping, features: Features): Rewrit
     if (architectureOf(kind) === mapping.architecture) return [instruction];
     return refuse(`the fence \`${spell(kind)}\` has no meaning under \`${model}\``, instruction);
   };
+  const translateAccess = (instruction: Atomic): Instruction[] => {
+    const { architecture = mapping.architecture, order } = instruction;
+    // A locked x86 instruction has a C11 order, which a language model can go by.
+    const isPortable = !mapping.architecture && (mapping.ordersAll || order !== "plain");
+    if (architecture === mapping.architecture || isPortable) return mapping.access(instruction);
+    return refuse(`this ${architecture} assembly has no meaning under \`${model}\``, instruction);
+  };
   return (instruction) => {
     if (isRdma(instruction) && !features.hasRdma) {
       return refuse(`\`${model}\` has no RDMA operations; use \`rdma-tso\``, instruction);
@@ -75,7 +83,7 @@ function translator(model: string, mapping: Mapping, features: Features): Rewrit
       case "store":
       case "update":
       case "cas":
-        return mapping.access(instruction);
+        return translateAccess(instruction);
       case "fence":
         return translateFence(instruction);
       case "flush":
@@ -193,6 +201,7 @@ export function languageMapping(model: string): Rewriter {
 
 /** Under SC every fence is idle, so any will do. */
 export function sequentialMapping(model: string, features: Features): Rewriter {
-  const others = translator(model, { access: (access) => [access], c11Fence: () => [] }, features);
+  const mapping: Mapping = { ordersAll: true, access: (access) => [access], c11Fence: () => [] };
+  const others = translator(model, mapping, features);
   return (instruction) => (instruction.op === "fence" ? [instruction] : others(instruction));
 }

@@ -103,6 +103,8 @@ export type Operation =
   /** Page-aligned and never null. `shape` is that of one element, if known. */
   | { op: "malloc"; to: Register; bytes: Operand; shape?: Shape; zeroed?: boolean }
   | { op: "free"; address: Operand }
+  /** The size of the `malloc` block that starts at `address`. */
+  | { op: "blockBytes"; to: Register; address: Operand }
 
   // Memory.
   /** A `copy` may read bytes that were never written, as `memcpy` does, and gets zeros. */
@@ -144,7 +146,11 @@ export type Operation =
   | (Transfer & { op: "put"; local: Operand })
   | (Transfer & { op: "putValue"; value: Operand })
   | { op: "poll"; node: Operand }
-  | { op: "rfence"; node: Operand };
+  | { op: "rfence"; node: Operand }
+  /** `handle` points to a libibverbs queue pair or completion queue, which the thread now uses. */
+  | { op: "connection"; to: Register; handle: Operand; property: "node" | "signalsAll" }
+  /** A look at a completion queue on which nothing is due. To spin on it is an unmatched poll. */
+  | { op: "idlePoll"; node: Operand };
 
 /** `span` is where the code is written; inside a macro, the outermost use or its argument. */
 export type Instruction = Operation & { span: Span };
