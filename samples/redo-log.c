@@ -1,6 +1,6 @@
-// A redo log makes two writes fail together: record them, seal the record, then carry them out.
-// One drain is missing. Click the lens above the last line to see the crash, then try the quick
-// fix on the squiggle (Ctrl+.).
+// A redo log makes two writes all or nothing: record, seal, carry out.
+// One drain is missing. Click the lens above the last line to see the crash,
+// then try the quick fix on the squiggle (Ctrl+.).
 // Expect: missing-persist-fence
 #include <libpmem.h>
 

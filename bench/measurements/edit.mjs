@@ -9,7 +9,7 @@ const QUIET_MS = 150;
 
 export const title = `edit to diagnostics in the real server; ${EDITS} edits of each small sample`;
 
-/** Each edit changes the program itself, so that no cache of searches can answer for it. */
+/** Each edit adds a variable: one to comments or white space alone may repeat no search. */
 function edited(name, text, round) {
   if (name.endsWith(".litmus")) return text.replace(/\}/, `spare${round}=0; }`);
   if (/\.(s|asm)$/i.test(name)) return `${text}\n.data\nspare${round}: .long 0\n`;

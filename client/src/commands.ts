@@ -47,7 +47,7 @@ export function registerCommands(connection: Connection, panel: DrawingPanel): D
     onFile("fenceline.stop", (_, uri) => connection.notify("fenceline/stop", { uri })),
     onFile("fenceline.showCounterexample", async (document, uri) => {
       const state = connection.statusOf(document)?.state;
-      if (state === "skipped" || state === "unchecked") {
+      if (state === undefined || state === "skipped" || state === "unchecked") {
         await connection.notify("fenceline/check", { uri });
       }
       const cursor = window.activeTextEditor?.selection.active;

@@ -193,6 +193,8 @@ export class Analysis {
     const report = this.report;
     if (!report?.runs.length || report.runs.some((run) => !run.complete || run.litmus)) return;
     if (report.diagnostics.some(isFinding)) return;
+    // These go first, while the worker that has the search in its cache is still free.
+    if (this.settings?.editor.inlayHints) await this.ask("inlayHints", undefined);
     const hints = (await this.ask("hints", undefined))?.diagnostics.filter(isRedundancy);
     if (!hints?.length) return;
     this.report = { ...report, diagnostics: [...report.diagnostics, ...hints] };

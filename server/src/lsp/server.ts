@@ -1,5 +1,6 @@
 import { TextDocument } from "vscode-languageserver-textdocument";
 import {
+  type CancellationToken,
   CodeActionKind,
   type Connection,
   type InitializeParams,
@@ -88,15 +89,15 @@ class Server {
     const { connection } = this;
     const forDocument =
       <Params extends { textDocument: DocumentParams }, Result>(
-        answer: (analysis: Analysis, params: Params) => Promise<Result>,
+        answer: (analysis: Analysis, params: Params, token: CancellationToken) => Promise<Result>,
       ) =>
-      async (params: Params): Promise<Result | null> => {
+      async (params: Params, token: CancellationToken): Promise<Result | null> => {
         const analysis = this.checker.analysisOf(params.textDocument.uri);
-        return analysis ? answer(analysis, params) : null;
+        return analysis ? answer(analysis, params, token) : null;
       };
     connection.onHover(forDocument((analysis, { position }) => hoverAt(analysis, position)));
     connection.onCodeLens(forDocument((analysis) => this.lenses.provide(analysis)));
-    connection.onCodeAction(forDocument((analysis, p) => this.actions.provide(analysis, p)));
+    connection.onCodeAction(forDocument((...request) => this.actions.provide(...request)));
     connection.languages.inlayHint.on(
       forDocument((analysis, p) => inlayHintsIn(analysis, p.range)),
     );

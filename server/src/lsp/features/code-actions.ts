@@ -1,5 +1,10 @@
 import { CodeActionKind, CodeActionTriggerKind } from "vscode-languageserver/node";
-import type { CodeAction, CodeActionParams, WorkspaceEdit } from "vscode-languageserver/node";
+import type {
+  CancellationToken,
+  CodeAction,
+  CodeActionParams,
+  WorkspaceEdit,
+} from "vscode-languageserver/node";
 import type { DiagnosticReport, FixReport, Range } from "../../report/types";
 import type { Analysis } from "../analysis";
 import type { Client } from "../client";
@@ -34,29 +39,32 @@ export class CodeActions {
 
   constructor(private readonly client: Client) {}
 
-  async provide(analysis: Analysis, { range, context }: CodeActionParams): Promise<CodeAction[]> {
+  async provide(
+    analysis: Analysis,
+    { range, context }: CodeActionParams,
+    cancellation: CancellationToken,
+  ): Promise<CodeAction[]> {
     const isNamed = (kind: string): boolean =>
       context.only?.some((only) => `${kind}.`.startsWith(`${only}.`)) ?? false;
     const isWanted = (kind: string): boolean => !context.only || isNamed(kind);
-    const isAwaited =
+    const needsRepair =
       isNamed(FIX_ALL_KIND) ||
       isNamed(TIGHTEN_KIND) ||
       context.diagnostics.some((diagnostic) => diagnostic.source === "fenceline") ||
       touching(analysis, range).length > 0;
-    if (isAwaited) await within(REPAIR_PATIENCE_MS, analysis.settled);
+    if (needsRepair) await within(REPAIR_PATIENCE_MS, analysis.settled);
 
     const isDone = analysis.phase === "done";
     const isInvoked = context.triggerKind === CodeActionTriggerKind.Invoked;
-    const mayRefactor = isDone || (analysis.phase === "skipped" && isInvoked);
-    const groups = await Promise.all(
-      [
-        isWanted(CodeActionKind.QuickFix) ? this.quickFixes(analysis, range) : [],
-        isWanted(FIX_ALL_KIND) && isDone ? this.fixAll(analysis, isNamed(FIX_ALL_KIND)) : [],
-        isNamed(TIGHTEN_KIND) && isDone ? this.tighten(analysis) : [],
-        isWanted(CodeActionKind.Refactor) && mayRefactor ? this.refactorings(analysis, range) : [],
-      ].map((group) => Promise.resolve(group)),
-    );
-    return analysis.isDisposed ? [] : groups.flat();
+    const actions = isWanted(CodeActionKind.QuickFix) ? this.quickFixes(analysis, range) : [];
+    if (isDone && isWanted(FIX_ALL_KIND)) {
+      actions.push(...(await this.fixAll(analysis, isNamed(FIX_ALL_KIND))));
+    }
+    if (isDone && isNamed(TIGHTEN_KIND)) actions.push(...(await this.tighten(analysis)));
+    if (isWanted(CodeActionKind.Refactor) && (isDone || (isInvoked && !analysis.isBusy))) {
+      actions.push(...(await this.refactorings(analysis, range, cancellation)));
+    }
+    return analysis.isDisposed ? [] : actions;
   }
 
   /** The edit that a token stands for, unless the document has changed since it was offered. */
@@ -101,8 +109,15 @@ export class CodeActions {
     return fix ? [this.action(analysis, fix, TIGHTEN_KIND)] : [];
   }
 
-  private async refactorings(analysis: Analysis, range: Range): Promise<CodeAction[]> {
-    const fixes = (await analysis.start("refactorings", range).output) ?? [];
+  /** An editor asks at every move of the cursor, and cancels the request before. */
+  private async refactorings(
+    analysis: Analysis,
+    range: Range,
+    cancellation: CancellationToken,
+  ): Promise<CodeAction[]> {
+    const job = analysis.start("refactorings", range);
+    cancellation.onCancellationRequested(() => job.cancel());
+    const fixes = (await job.output) ?? [];
     return fixes.map((fix) => this.action(analysis, fix, CodeActionKind.Refactor));
   }
 
