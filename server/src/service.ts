@@ -7,8 +7,11 @@ import { Studies, type Study } from "./insights/study";
 import { loadCatModel } from "./models/cat";
 import { ModelLibrary } from "./models/choice";
 import { extensionOf, loadProgram } from "./program/load";
+import { findRedundant } from "./repair/tighten/redundant";
+import { tighten } from "./repair/tighten/tighten";
 import { fileReport, mergeFindings, type Checked } from "./report/build";
 import { hoverReport, inlayHintReport } from "./report/hover";
+import { tightenedResult } from "./report/tightened";
 import type { FileReport, FixResult, Hover, InlayHint, Position } from "./report/types";
 import type { CheckOptions, Document, Service, ServiceHost, Settings } from "./service-types";
 import { Refusal, severityOf } from "./source/diagnostic";
@@ -48,10 +51,15 @@ class FencelineService implements Service {
   }
 
   check(document: Document, options: CheckOptions = {}): FileReport {
-    return fileReport(this.search(document, options), options.drawings === true);
+    const checked = this.search(document, options);
+    if (options.hints && checked.subject && !checked.findings.some(isFault)) {
+      checked.findings.push(...findRedundant(checked.subject, checked.runs));
+    }
+    return fileReport(checked, options.drawings === true);
   }
 
-  fix(document: Document, options: CheckOptions = {}): FixResult {
+  fix(document: Document, options: CheckOptions & { tighten?: boolean } = {}): FixResult {
+    if (options.tighten) return this.tighten(document, options);
     const checked = this.search(document, options);
     if (!checked.findings.some(isFault)) return { kind: "clean" };
     return {
@@ -70,6 +78,19 @@ class FencelineService implements Service {
   inlayHints(document: Document, options: CheckOptions = {}): InlayHint[] {
     const study = this.study(document, options);
     return study ? inlaysOf(study).map(inlayHintReport) : [];
+  }
+
+  /** Repairs the file first, if it needs that. */
+  private tighten(document: Document, options: CheckOptions): FixResult {
+    const repair = this.fix(document, { ...options, tighten: false });
+    if (repair.kind === "unrepaired") return repair;
+    const text = repair.kind === "repaired" ? repair.text : document.text;
+    const checked = this.search({ ...document, text }, options);
+    const { subject, runs, findings } = checked;
+    if (!subject) return repair;
+    // It has just checked clean, so only the time limit can make it fail now.
+    const tightened = findings.some(isFault) ? { isCut: true } : tighten(subject, runs);
+    return tightenedResult(document.text, repair, checked, tightened);
   }
 
   private study(document: Document, options: CheckOptions): Study | undefined {

@@ -17,6 +17,7 @@ import {
 } from "../program/program";
 import { instructionsOf, rewriteFunction } from "../program/rewrite";
 import { Refusal } from "../source/diagnostic";
+import { isLoad, type Load } from "./readings";
 import { attempt, type Study } from "./study";
 
 /** An outcome, as the truth that a condition has in it. */
@@ -102,13 +103,13 @@ function* guessingVariants(program: Program, { condition }: Goal): Generator<Pro
   const values = new Set([...compared, 1].filter((value) => value > 0 && value < GLOBALS_START));
   const loads = instructionsOf(program).filter(({ span }) => span.file === program.source);
   for (const load of loads) {
-    if (load.op !== "load" || program.functions[condition].code.includes(load)) continue;
+    if (!isLoad(load) || program.functions[condition].code.includes(load)) continue;
     for (const value of values) yield guessing(program, load, value);
   }
 }
 
 /** The guess is a read of a ghost global, so that what depends on it is tracked as for the load. */
-function guessing(program: Program, load: InstructionOf<"load">, value: number): Program {
+function guessing(program: Program, load: Load, value: number): Program {
   const { to, type, span } = load;
   const initial = new Uint8Array(4);
   new DataView(initial.buffer).setUint32(0, value, true);

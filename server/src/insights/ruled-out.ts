@@ -34,7 +34,7 @@ function reasonUnder(study: Study, model: Model, goal: Goal): Block[] {
   if (found.length === 0) {
     return isCut
       ? [warning("The search for an execution that would end so was cut before it found one.")]
-      : [text("No axiom is needed: in whatever order its accesses take effect, it cannot end so.")];
+      : [text("The code alone does: no reordering of its accesses would end so.")];
   }
   const { execution, violation } = found.reduce((a, b) => (length(b) < length(a) ? b : a));
   const { source } = study.program;

@@ -1,5 +1,6 @@
 // The places at which the user asks for a fence or a flush, and the program without one of them.
 import { spanKey, textOf, type Span } from "../source/source-file";
+import { findLoops } from "./control-flow";
 import { constant, type Instruction } from "./instruction";
 import { functionAddress, functionAt, type Func, type Program } from "./program";
 import { instructionsOf, rewriteFunction, rewriteProgram } from "./rewrite";
@@ -26,10 +27,8 @@ const HARMLESS = new Set<Instruction["op"]>([
   "jump",
   "branch",
   "iterate",
-  "return",
   "local",
   "endLocal",
-  "load",
   "unsupported",
 ]);
 
@@ -62,16 +61,24 @@ function effectsIn(program: Program): (instruction: Instruction) => Effects {
     if (op === "flush") return { ...NO_EFFECT, flushes: true };
     if (op === "fence" || isStackFence(instruction)) return { ...NO_EFFECT, fences: true };
     const callee = calleeOf(program, instruction);
-    if (!callee) return { ...NO_EFFECT, isPure: HARMLESS.has(op) };
+    const isPlainLoad = instruction.op === "load" && instruction.order === "plain";
+    if (!callee) return { ...NO_EFFECT, isPure: HARMLESS.has(op) || isPlainLoad };
     if (!known.has(callee)) {
       // A function that reaches itself is no mere barrier.
       known.set(callee, { ...NO_EFFECT, isPure: false });
-      known.set(callee, combine(callee.code.map(effectsOf)));
+      known.set(callee, effectsOfBody(callee));
     }
     const effects = known.get(callee)!;
     // The user's own function has barriers of its own to ask about, unless it is nothing else.
     const isOpaque = effects.isPure || callee.span.file.isLibrary;
     return isOpaque ? effects : { ...NO_EFFECT, isPure: false };
+  };
+  const effectsOfBody = (func: Func): Effects => {
+    const body = func.code.filter(({ op }) => op !== "return");
+    const effects = combine(body.map(effectsOf));
+    // A loop that reads memory may be waiting for another thread.
+    const mayWait = body.some(({ op }) => op === "load") && findLoops(func).some(Boolean);
+    return { ...effects, isPure: effects.isPure && !mayWait };
   };
   return effectsOf;
 }

@@ -48,7 +48,7 @@ export function verify(subject: Subject, edits: readonly Edit[]): Failure | unde
 }
 
 /** An edit can change the model that a file gets by default. The text must then pass under both. */
-function modelsFor(edited: Program, { program, models }: Subject): Model[] {
+export function modelsFor(edited: Program, { program, models }: Subject): Model[] {
   if (program.models.length > 0 || models.length > 1) return models;
   const [before, after] = [program, edited].map(defaultModelName);
   const other = before === models[0].name && after !== before ? builtInModel(after) : undefined;
