@@ -5,13 +5,13 @@ import { faultKey, type Sink } from "./sink";
 import { witnessOf } from "./witness";
 import { capitalised, labelOn, nameOf } from "./words";
 
-function lastIteration({ next, events }: GraphThread): Event[] {
+export function lastIteration({ next, events }: GraphThread): Event[] {
   const since = next?.halt?.reason === "spin" ? next.halt.since : events.length;
   return events.slice(since).filter((event) => event?.kind === "read") as Event[];
 }
 
 /** A stale read proves nothing, nor does a choice: fair memory and fair choices would end those. */
-function waitsForEver(thread: GraphThread): boolean {
+export function waitsForEver(thread: GraphThread): boolean {
   const { kind, halt } = thread.next!;
   if (kind === "join") return true;
   if (halt?.reason !== "spin" || halt.byChoice) return false;

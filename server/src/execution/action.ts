@@ -21,8 +21,8 @@ export type Bound = "unroll" | "rounds" | "iterations" | "events" | "depth" | "t
 export type Halt =
   | { reason: "finished"; exports: readonly Answer[] }
   | { reason: "assumption" }
-  /** The loop iteration that began at event `since` changed nothing. */
-  | { reason: "spin"; since: number; byChoice: boolean }
+  /** The loop iteration that began at event `since` changed nothing. It may have polled in vain. */
+  | { reason: "spin"; since: number; byChoice: boolean; pollsNode?: number }
   | { reason: "fault"; code: FaultCode; message: string; block?: Block }
   | { reason: "cut"; bound: Bound }
   | { reason: "unsupported"; message: string };

@@ -23,7 +23,8 @@ const ENTRY: Target = -1;
 /** Runs one thread from an instruction's start to its next request. */
 export class Interpreter implements Context {
   index = 0;
-  private spin: { halt: Halt; span: Span } | undefined;
+  readonly lastAnswer: Answer;
+  private stopped: { halt: Halt; span?: Span } | undefined;
 
   constructor(
     readonly runner: Runner,
@@ -31,20 +32,26 @@ export class Interpreter implements Context {
     readonly previous: Step | undefined,
     /** What the current instruction has been answered so far. */
     private answers: readonly Answer[],
-  ) {}
+  ) {
+    this.lastAnswer = answers.at(-1);
+  }
+
+  stop(halt: Halt, span?: Span): void {
+    this.stopped = { halt, span };
+  }
 
   /** `isFresh` where the thread has yet to reach its first instruction. */
   run(isFresh: boolean): Step {
     try {
       if (isFresh) this.goTo(0, ENTRY);
-      for (let fuel: number = LIMITS.instructions; !this.spin; fuel--) {
+      for (let fuel: number = LIMITS.instructions; !this.stopped; fuel--) {
         if (fuel === 0) throw cut("iterations", this.innermostLoop());
         const request = this.execute();
         if (!request) continue;
         if (this.index >= LIMITS.eventsPerThread) throw cut("events", this.innermostLoop());
         return this.stepFor(request);
       }
-      return this.stepFor({ kind: "halt", halt: this.spin.halt }, this.spin.span);
+      return this.stepFor({ kind: "halt", halt: this.stopped.halt }, this.stopped.span);
     } catch (error) {
       if (!(error instanceof Halted)) throw error;
       return this.stepFor({ kind: "halt", halt: error.halt }, error.span);
@@ -71,8 +78,8 @@ export class Interpreter implements Context {
     const { machine } = this;
     machine.frame.at = target;
     const loop = machine.frame.routine.loops[target];
-    const halt = loop && reachHeader(machine, loop, from, this.runner.bounds);
-    if (halt) this.spin = { halt, span: loop.span };
+    const halt = loop && reachHeader(this, loop, from);
+    if (halt) this.stop(halt, loop.span);
   }
 
   /** One instruction. Gives the request that it stopped at, if it could not complete. */
@@ -94,7 +101,7 @@ export class Interpreter implements Context {
       const operation = instruction ? this.begin(instruction) : control.returnFrom(this, []);
       const request = operation && this.drive(operation);
       if (request) return request;
-      this.goTo(machine.frame.at + 1, machine.frame.at);
+      if (!this.stopped) this.goTo(machine.frame.at + 1, machine.frame.at);
     }
     return undefined;
   }

@@ -2,8 +2,10 @@ import type { Answer, Halt } from "../execution/action";
 import type { Loop } from "../program/control-flow";
 import type { Target } from "../program/instruction";
 import { LIMITS } from "./limits";
-import { cut, type Frame, type Machine } from "./machine";
+import { cut, type Frame } from "./machine";
+import type { Context } from "./operation";
 import type { PrivateMemory } from "./private-memory";
+import { spinOf } from "./spin";
 
 export interface LoopBounds {
   /** From `unroll`. */
@@ -28,28 +30,17 @@ export interface LoopVisit {
   idlePoll: object | undefined;
 }
 
-/**
- * Records a thread's arrival at a loop's header from `from`. Gives the halt if it spins: an
- * iteration that others cannot notice and that leaves the thread as it was can be left out of any
- * execution, so nothing is lost by stopping there.
- */
-export function reachHeader(
-  machine: Machine,
-  loop: Loop,
-  from: Target,
-  bounds: LoopBounds,
-): Halt | undefined {
+/** Records a thread's arrival at a loop's header from `from`. Gives the halt if it spins. */
+export function reachHeader(context: Context, loop: Loop, from: Target): Halt | undefined {
+  const { machine } = context;
+  const { bounds } = context.runner;
   const { frame } = machine;
   const last = loop.latches.has(from) ? frame.visits[loop.index] : undefined;
   const live = loop.live.map((register) => frame.registers[register]);
+  const spin = last && spinOf(context, loop, last, live);
+  if (spin) return spin;
   const isIdle = last?.effects === machine.effects;
   const looksSame = isIdle && live.every((value, i) => value === last.live[i]);
-  if (looksSame && hasSameMemory(machine, last) && !awaitsData(machine, loop, last)) {
-    const byChoice = machine.freeChoices !== last.freeChoices;
-    const { idlePoll } = machine.extras;
-    const pollsNode = idlePoll === last.idlePoll ? undefined : idlePoll?.node;
-    return { reason: "spin", since: last.eventCount, byChoice, pollsNode };
-  }
   const hasRead = last !== undefined && last.reads !== machine.reads;
   const isRetry = isIdle && last.failedUpdates !== machine.failedUpdates;
   const hasEvents = last !== undefined && last.eventCount !== machine.eventCount;
@@ -85,20 +76,3 @@ export function enterBody(frame: Frame, loop: Loop, { unroll }: LoopBounds): voi
   }
 }
 
-function hasSameMemory(machine: Machine, last: LoopVisit): boolean {
-  if (machine.privateWrites === last.privateWrites) return true;
-  return last.privates !== undefined && machine.privates.equals(last.privates, () => false);
-}
-
-/**
- * Whether a live register got its value from a read of this iteration that no branch depends on.
- * Later events do not depend on that read, so whether the thread reaches them must not either.
- */
-function awaitsData({ frame, extras }: Machine, loop: Loop, last: LoopVisit): boolean {
-  const { taints } = frame;
-  const isLoose = (index: number): boolean =>
-    index >= last.eventCount &&
-    !extras.control.pick.includes(index) &&
-    !extras.addressed.pick.includes(index);
-  return taints !== undefined && loop.live.some((register) => taints[register].pick.some(isLoose));
-}

@@ -13,6 +13,8 @@ import { CLEAN, mix, type Taint } from "./taint";
 export interface Routine {
   func: Func;
   loops: readonly (Loop | undefined)[];
+  /** By instruction. Worked out when first needed. */
+  live?: Set<Register>[];
 }
 
 /** Ends the thread from inside an instruction. `span` is its place, if not that instruction. */

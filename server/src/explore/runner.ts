@@ -14,8 +14,8 @@ import { QueuePairOwners } from "./queue-pair-owners";
 import { Step, type Resumer } from "./step";
 import { CLEAN } from "./taint";
 
-/** The trees of steps are dropped at this size and grow again, which keeps memory flat. */
-const REMEMBERED_STEPS = 20_000;
+/** A thread's tree of steps is dropped at this size and grows again, which keeps memory flat. */
+const REMEMBERED_STEPS = 1500;
 
 // A thread's key is its path from the first thread of its run, a digit for each spawn.
 const KEY_BASE = 1024;
@@ -84,8 +84,8 @@ export class Runner implements Resumer {
   readonly threads: ThreadIdentity[] = [];
   private readonly threadsByKey = new Map<Value, ThreadIdentity>();
   private readonly firstKey: number;
-  private remembered: Step[] = [];
-  private stepCount = 0;
+  /** By thread id: each step that has children, once for every child. */
+  private readonly remembered: Step[][] = [];
 
   constructor(private readonly options: RunnerOptions) {
     const { routines, model } = options;
@@ -151,7 +151,10 @@ export class Runner implements Resumer {
   }
 
   resume(step: Step, answer: Answer): Step {
-    if (++this.stepCount > REMEMBERED_STEPS) this.forget();
+    const remembered = (this.remembered[step.machine.thread.identity.id] ??= []);
+    if (remembered.length >= REMEMBERED_STEPS) {
+      for (const parent of remembered.splice(0)) parent.forgetChildren();
+    }
     const machine = step.machine.copy();
     if (step.kind !== "start") {
       return new Interpreter(this, machine, step, [...step.answers, answer]).run(false);
@@ -161,13 +164,7 @@ export class Runner implements Resumer {
   }
 
   remember(step: Step): void {
-    this.remembered.push(step);
-  }
-
-  private forget(): void {
-    for (const step of this.remembered) step.forgetChildren();
-    this.remembered = [];
-    this.stepCount = 0;
+    this.remembered[step.machine.thread.identity.id].push(step);
   }
 
   private identity(key: number, role: Partial<ThreadIdentity>): ThreadIdentity {

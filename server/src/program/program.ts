@@ -56,6 +56,16 @@ export interface Global {
   /** The store of a `mark`, which is no part of the user's code. */
   ghost?: boolean;
   node?: number;
+  /** Of a libibverbs queue pair or completion queue. */
+  connection?: Connection;
+}
+
+/** What a `connect` annotation says. The two queues go by the names of their pointers. */
+export interface Connection {
+  queuePair: string;
+  completionQueue: string;
+  node: number;
+  signalsAll: boolean;
 }
 
 export interface Thread {

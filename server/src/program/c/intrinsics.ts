@@ -31,6 +31,21 @@ function targetBytes({ type, span }: Expression): Operand {
   return constant(sizeOf(type.kind === "pointer" ? type.target : type, span));
 }
 
+function post(op: "get" | "put" | "putValue"): Lowering {
+  return (f, call) => {
+    const [node, remote, near, bytes] = operands(f, call);
+    const source = op === "putValue" ? { op, value: near } : { op, local: near };
+    f.emit({ ...source, node, remote, bytes }, call.span);
+  };
+}
+
+function connection(property: "node" | "signalsAll"): Lowering {
+  return (f, call) => {
+    const [handle] = operands(f, call);
+    return [f.compute((to) => ({ op: "connection", to, handle, property }), call.span)];
+  };
+}
+
 const ignore: Lowering = (f, { args }) => {
   for (const argument of args) effect(f, argument);
   return [ZERO];
@@ -99,6 +114,13 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
   __fenceline_poll: (f, { args, span }) => f.emit({ op: "poll", node: value(f, args[0]) }, span),
   __fenceline_rfence: (f, { args, span }) =>
     f.emit({ op: "rfence", node: value(f, args[0]) }, span),
+  __fenceline_post_read: post("get"),
+  __fenceline_post_write: post("put"),
+  __fenceline_post_value: post("putValue"),
+  __fenceline_node_of: connection("node"),
+  __fenceline_signals_all: connection("signalsAll"),
+  __fenceline_idle_poll: (f, { args, span }) =>
+    f.emit({ op: "idlePoll", node: value(f, args[0]) }, span),
 
   __fenceline_assume: (f, { args, span }) =>
     f.emit({ op: "assume", condition: value(f, args[0]) }, span),
@@ -134,6 +156,10 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
       f.refuse(`an alignment of more than ${PAGE_BYTES} bytes is not supported`, span),
     );
     return [f.compute((to) => ({ op: "malloc", to, bytes }), span)];
+  },
+  __fenceline_block_bytes: (f, call) => {
+    const [address] = operands(f, call);
+    return [f.compute((to) => ({ op: "blockBytes", to, address }), call.span)];
   },
   __fenceline_free: (f, { args, span }) => f.emit({ op: "free", address: value(f, args[0]) }, span),
 

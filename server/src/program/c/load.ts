@@ -2,11 +2,13 @@ import type { Diagnostic } from "../../source/diagnostic";
 import type { SourceFile } from "../../source/source-file";
 import type { Annotation } from "../../syntax/annotations/annotation";
 import { parseC } from "../../syntax/c/parse";
-import { Problems, unsupported } from "../../syntax/c/problems";
+import { Problems } from "../../syntax/c/problems";
 import type { TranslationUnit } from "../../syntax/c/unit";
 import { walk } from "../../syntax/c/walk";
 import type { Loaded, LoadOptions, Program } from "../program";
+import { applySetting } from "../settings";
 import { Conditions } from "./conditions";
+import { Connections } from "./connections";
 import { Module } from "./module";
 import { placeGlobals } from "./placement";
 import { refuseExitInSpawnedThreads } from "./process-exit";
@@ -18,35 +20,14 @@ function applyAnnotation(
   conditions: Conditions,
 ): void {
   const expressions = unit.expressions.get(annotation) ?? [];
-  switch (annotation.kind) {
-    case "model":
-      program.models.push(...annotation.models.map(({ text, span }) => ({ name: text, span })));
-      break;
-    case "unroll":
-    case "crashes":
-      program[annotation.kind] = annotation.count;
-      break;
-    case "observe":
-      for (const item of expressions) conditions.observe(item);
-      break;
-    case "robust":
-    case "persists in order":
-      program.claims.push({ kind: annotation.kind, span: annotation.span });
-      break;
-    case "allowed":
-    case "forbidden":
-    case "always":
-    case "after crash": {
-      const { span } = annotation.condition;
-      program.claims.push({
-        kind: annotation.kind,
-        span,
-        condition: conditions.condition(expressions[0], span),
-      });
-      break;
-    }
-    case "connect":
-      throw unsupported("the `connect` annotation is not supported", annotation.keyword);
+  if (annotation.kind === "observe") {
+    for (const item of expressions) conditions.observe(item);
+  } else if ("condition" in annotation) {
+    const { span } = annotation.condition;
+    const condition = conditions.condition(expressions[0], span);
+    program.claims.push({ kind: annotation.kind, span, condition });
+  } else if (annotation.kind !== "connect") {
+    applySetting(program, annotation);
   }
 }
 
@@ -84,6 +65,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems): Program {
     models: [],
   };
   placeGlobals(unit, module.globals, problems);
+  const connections = new Connections(unit, module.globals, problems);
   for (const annotation of unit.annotations) {
     problems.attempt(() => applyAnnotation(program, annotation, unit, conditions));
   }
@@ -92,6 +74,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems): Program {
     conditions.observables.some(({ isGlobal }) => !isGlobal) && mayExitThreads(unit);
   module.complete();
   refuseExitInSpawnedThreads(module);
+  connections.finish(module.functions);
   program.globals = module.globals.finish(module.functions);
   return program;
 }

@@ -4,10 +4,11 @@ import type { Annotation, Name } from "../../syntax/annotations/annotation";
 import { recoverable, syntaxError, unsupported, type Problems } from "../../syntax/c/problems";
 import type { Variable } from "../../syntax/c/tree";
 import type { TranslationUnit } from "../../syntax/c/unit";
-import { CACHE_LINE_BYTES, type Global } from "../program";
+import { CACHE_LINE_BYTES } from "../program";
+import { applyPlacement } from "../settings";
 import type { Globals } from "./globals";
 
-function globalNamed(unit: TranslationUnit, { text, span }: Name): Variable {
+export function globalNamed(unit: TranslationUnit, { text, span }: Name): Variable {
   const binding = unit.scope.lookup(text);
   if (binding?.kind === "variable") return binding;
   if (text.includes("."))
@@ -63,29 +64,13 @@ function assignAddresses(unit: TranslationUnit, globals: Globals, problems: Prob
   }
 }
 
-function setOnce<Key extends "node" | "memoryType">(
-  global: Global,
-  key: Key,
-  value: Global[Key],
-  name: Name,
-): void {
-  if (global[key] !== undefined && global[key] !== value) {
-    const what = key === "node" ? `on node ${global.node}` : `of type \`${global.memoryType}\``;
-    throw syntaxError(`\`${name.text}\` is already ${what}`, name.span);
-  }
-  global[key] = value;
-}
-
 export function placeGlobals(unit: TranslationUnit, globals: Globals, problems: Problems): void {
   assignAddresses(unit, globals, problems);
   for (const annotation of unit.annotations) {
     for (const name of "names" in annotation ? annotation.names : []) {
       problems.attempt(() => {
         const global = globals.use(globalNamed(unit, name), name.span);
-        if (annotation.kind === "transient") global.transient = true;
-        if (annotation.kind === "node") setOnce(global, "node", annotation.node, name);
-        if (annotation.kind === "memtype")
-          setOnce(global, "memoryType", annotation.memoryType, name);
+        applyPlacement(global, annotation, name);
       });
     }
   }

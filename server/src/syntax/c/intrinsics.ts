@@ -20,7 +20,7 @@ export type ParameterKind =
   /** Any number of arguments of any type. */
   | "rest";
 
-export type OrderKind = "order" | "loadOrder" | "storeOrder";
+export type OrderKind = "order" | "failureOrder" | "loadOrder" | "storeOrder";
 
 export interface Signature {
   result: "void" | "value" | "bool" | "int" | "long" | "size" | "pointer";
@@ -33,6 +33,7 @@ function signature(result: Signature["result"], ...parameters: ParameterKind[]):
 
 const nullary = signature("void");
 const flush = signature("void", "address");
+const post = signature("void", "long", "size", "size", "size");
 
 const SIGNATURES = {
   __atomic_load_n: signature("value", "object", "loadOrder"),
@@ -48,7 +49,7 @@ const SIGNATURES = {
     "value",
     "truth",
     "order",
-    "loadOrder",
+    "failureOrder",
   ),
   __atomic_compare_exchange: signature(
     "bool",
@@ -57,7 +58,7 @@ const SIGNATURES = {
     "slot",
     "truth",
     "order",
-    "loadOrder",
+    "failureOrder",
   ),
   __atomic_test_and_set: signature("bool", "address", "order"),
   __atomic_clear: signature("void", "address", "storeOrder"),
@@ -104,6 +105,13 @@ const SIGNATURES = {
   __fenceline_put_value: signature("void", "object", "value"),
   __fenceline_poll: signature("void", "long"),
   __fenceline_rfence: signature("void", "long"),
+  /** For verbs.h. Each takes the node, the remote address, the local address or value, the size. */
+  __fenceline_post_read: post,
+  __fenceline_post_write: post,
+  __fenceline_post_value: post,
+  __fenceline_node_of: signature("long", "address"),
+  __fenceline_signals_all: signature("long", "address"),
+  __fenceline_idle_poll: signature("void", "long"),
 
   __fenceline_assume: signature("void", "truth"),
   __fenceline_assert: signature("void", "truth"),
@@ -118,6 +126,7 @@ const SIGNATURES = {
   __fenceline_malloc: signature("pointer", "size"),
   __fenceline_calloc: signature("pointer", "size", "size"),
   __fenceline_aligned_alloc: signature("pointer", "size", "size"),
+  __fenceline_block_bytes: signature("size", "address"),
   __fenceline_free: signature("void", "address"),
 
   __fenceline_spawn: signature("size", "address", "address"),
@@ -200,6 +209,8 @@ export const ORDER_NAMES = [
 
 export const VALID_ORDERS: Record<OrderKind, number[]> = {
   order: [0, 1, 2, 3, 4, 5],
+  // C forbids a release here, but compilers take it, and real code has it.
+  failureOrder: [0, 1, 2, 3, 4, 5],
   loadOrder: [0, 1, 2, 5],
   storeOrder: [0, 3, 5],
 };
