@@ -80,6 +80,9 @@ export async function buildCommand(options) {
     ...options,
     entryPoints: { command: "server/src/cli/main.ts" },
     plugins: [withoutChildProcess],
+    // Half the size and all ASCII, so quicker to load. Names stay, for stacks and profiles.
+    minifyWhitespace: !process.env.FENCELINE_DEBUG,
+    lineLimit: 200,
     write: false,
   });
 

@@ -87,6 +87,7 @@ function logPrinter(palette: Palette): Printer {
     file(checked) {
       const { report, seconds } = checked;
       const context = { palette, sourceOf: sourcesOf(checked) };
+      if (report.runs.length === 0) return stderr.write(fileText(report, context));
       stdout.write(herdLog(report, seconds));
       for (const diagnostic of report.diagnostics) {
         // The log itself answers the claims, and flags a race in a litmus test.

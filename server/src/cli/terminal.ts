@@ -1,4 +1,4 @@
-import { fstatSync, writeSync } from "node:fs";
+import { fstatSync, statSync, writeSync } from "node:fs";
 import { NO_COLOURS, type Palette } from "../report/text/style";
 
 export type ColourChoice = "auto" | "always" | "never";
@@ -9,6 +9,12 @@ const BROKEN_PIPE_STATUS = 141;
 /** Waits for a pipe that another process left non-blocking. */
 export function pause(): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+}
+
+function mayBeTerminal(descriptor: number): boolean {
+  const stats = fstatSync(descriptor);
+  const discard = statSync("/dev/null", { throwIfNoEntry: false });
+  return stats.isCharacterDevice() && stats.rdev !== discard?.rdev;
 }
 
 /**
@@ -25,7 +31,7 @@ class Output {
   }
 
   get isTerminal(): boolean {
-    this.terminal ??= fstatSync(this.descriptor).isCharacterDevice() && this.stream.isTTY === true;
+    this.terminal ??= mayBeTerminal(this.descriptor) && this.stream.isTTY === true;
     return this.terminal;
   }
 

@@ -1,12 +1,11 @@
 // One function for each medium in which we write the user's text.
 
-/** Control characters, and those that reorder or break the text around them. */
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029\ufffe\uffff]/gu;
-
 /** On one line, with every character that a terminal would obey spelled out. */
 export function printable(text: string): string {
   if (/^[ -~]*$/.test(text)) return text;
-  return text.replace(UNPRINTABLE, (character) =>
+  // Control characters, and those that reorder or break the text around them.
+  const unprintable = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029\ufffe\uffff]/gu;
+  return text.replace(unprintable, (character) =>
     character === "\t" ? "    " : `\\u{${character.charCodeAt(0).toString(16)}}`,
   );
 }

@@ -25,8 +25,6 @@ const UTF32_MARKS = [
   [0xff, 0xfe, 0, 0],
   [0, 0, 0xfe, 0xff],
 ];
-const BACKSLASH = 0x5c;
-const BINARY: Undecodable = { problem: "it is a binary file, not text" };
 
 /** The one way from a file's bytes to its text. */
 export function decode(bytes: Uint8Array): Decoded | Undecodable {
@@ -40,7 +38,7 @@ export function decode(bytes: Uint8Array): Decoded | Undecodable {
   const body = bytes.subarray(mark.length);
   const decoded = decodeBody(body, marked ?? unmarkedUtf16(body) ?? "utf-8");
   if ("problem" in decoded) return decoded;
-  if (decoded.text.includes("\0")) return BINARY;
+  if (decoded.text.includes("\0")) return binary(decoded.text);
   return {
     ...decoded,
     encode(text) {
@@ -60,8 +58,17 @@ function decodeBody(bytes: Uint8Array, encoding: Encoding): Decoded | Undecodabl
     if (text === undefined) return { problem: "it starts as UTF-16, but is cut short or damaged" };
     return { text, encoding, encode: (edited) => encodeUtf16(edited, encoding === "utf-16le") };
   }
-  if (text === undefined) return bytes.includes(0) ? BINARY : decodeLegacy(bytes);
+  if (text === undefined) return decodeLegacy(bytes);
   return { text, encoding, encode: (edited) => new TextEncoder().encode(edited) };
+}
+
+function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split(/\r\n?|\n/).length;
+}
+
+function binary(text: string): Undecodable {
+  const line = lineAt(text, text.indexOf("\0"));
+  return { problem: `it is a binary file, not text: line ${line} holds a zero byte` };
 }
 
 function strictly(encoding: Encoding, bytes: Uint8Array): string | undefined {
@@ -94,22 +101,23 @@ function encodeUtf16(text: string, littleEndian: boolean): Uint8Array {
  * double-byte character can be a backslash, which at the end of a comment would hide the next line.
  */
 function decodeLegacy(bytes: Uint8Array): Decoded | Undecodable {
+  const text = new TextDecoder("windows-1252").decode(bytes);
+  if (text.includes("\0")) return binary(text);
   const japanese = strictly("shift_jis", bytes);
   const kanaOrWord = /[\u3040-\u30ff]|[\u3000\u4e00-\u9fff\uff01-\uff5e]{2}/;
   if (japanese !== undefined && kanaOrWord.test(japanese)) {
     return legacy(bytes, japanese, "shift_jis");
   }
-  const text = new TextDecoder("windows-1252").decode(bytes);
   const doubtful = /[^\0-\x7f]\\[ \t]*[\r\n]/.exec(text);
   if (!doubtful) return legacy(bytes, text, "windows-1252");
   // Bytes 0x81 to 0x9f are no letters in Latin-1, so this pair is one Japanese character.
   if (japanese !== undefined && bytes[doubtful.index] < 0xa0) {
     return legacy(bytes, japanese, "shift_jis");
   }
-  const line = text.slice(0, doubtful.index).split(/\r\n?|\n/).length;
+  const line = lineAt(text, doubtful.index);
   return {
     problem:
-      `it is not in UTF-8, and line ${line} ends in a byte (0x${BACKSLASH.toString(16)}) that ` +
+      `it is not in UTF-8, and line ${line} ends in a byte (0x5c) that ` +
       "is a backslash in some encodings and half a character in others; save it as UTF-8",
   };
 }

@@ -12,7 +12,7 @@ import { shortened } from "../text/style";
 import { drawCrash } from "./crash";
 import { cardLane, schedule } from "./schedule";
 import type { Drawing, DrawnEdge, DrawnEvent, EventIndex, Lane, Scene } from "./types";
-import { laneName, wordEdge, wordEvent } from "./words";
+import { wordEdge, wordEvent } from "./words";
 
 /** Of a longer execution, the drawing keeps the events that matter and the last ones. */
 const MAX_EVENTS = 20_000;
@@ -38,7 +38,7 @@ function drawScene(witness: Witness, crashes: number): Scene {
   const wholeOf = updateWrites(execution);
   const whole = (id: EventId): EventId => wholeOf.get(id) ?? id;
   const ends = witness.edges.flatMap(({ from, to }) => [from, to]);
-  const focus = new Set([...witness.focus, ...ends].map(whole));
+  const focus = new Set([...witness.focus, ...ends, ...fencesPassed(witness)].map(whole));
 
   const all = schedule(execution, timeline?.order)
     .map((id) => execution.events[id])
@@ -84,6 +84,17 @@ function drawScene(witness: Witness, crashes: number): Scene {
     crash: crash && timeline && drawCrash(execution, crash, timeline, drawn),
     omitted: all.length - kept.length,
   };
+}
+
+/** The first fences and polls that each `po` edge passes: a reader will ask why they did not help. */
+function fencesPassed({ execution: { events, threads }, edges }: Witness): EventId[] {
+  return edges.flatMap(({ from, to, relation }) => {
+    const own = relation === "po" ? (threads[events[from].thread]?.events ?? []) : [];
+    return own
+      .slice(own.indexOf(from) + 1, own.indexOf(to))
+      .filter((id) => ["fence", "poll", "rfence"].includes(events[id].kind))
+      .slice(0, 2);
+  });
 }
 
 /** Adds what recovery finds first, and the whole of a short scene or the end of an unmarked one. */
@@ -158,7 +169,7 @@ function originOf(
   if (write.thread === INITIAL_THREAD) {
     return crashes > 0 ? LEFT_BY_CRASH : "the initial value";
   }
-  const writer = laneName({ thread: threads[write.thread].name });
+  const writer = threads[write.thread].name;
   const where = [
     write.thread === read.thread ? "" : writer,
     write.span && `line ${lineOf(write.span)}`,

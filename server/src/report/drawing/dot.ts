@@ -13,7 +13,7 @@ function quoted(...lines: (string | false | undefined)[]): string {
 /** A Graphviz graph: a cluster for each scene, and in it one for each lane. */
 export function drawingDot(drawing: Drawing, view: View): string {
   const lines = [
-    `label=${quoted(drawing.summary, `under ${drawing.model}`)}; labelloc=t; newrank=true;`,
+    `label=${quoted(drawing.summary, `under ${drawing.model}`)}; labelloc=t; newrank=true; nodesep=1.1;`,
     `fontname="sans-serif"; edge [fontname="sans-serif", fontsize=10];`,
     `node [shape=box, style="rounded,filled", fillcolor=white, fontname="monospace", fontsize=11];`,
     ...drawing.scenes.flatMap((scene, index) => sceneLines(scene, `s${index}`, view)),
@@ -49,7 +49,10 @@ function sceneLines(scene: Scene, id: string, view: View): string[] {
   const lanes = scene.lanes.flatMap((lane, laneIndex) => {
     const own = shown.filter((index) => events[index].lane === laneIndex);
     if (own.length === 0) return [];
-    const order = own.slice(1).map((to, i) => `${name(own[i])} -> ${name(to)} [color=gray];`);
+    const order = own.slice(1).map((to, i) => {
+      const isDrawn = scene.edges.some((edge) => edge.from === own[i] && edge.to === to);
+      return `${name(own[i])} -> ${name(to)} [${isDrawn ? "style=invis" : "color=gray"}];`;
+    });
     return cluster(`${id}_l${laneIndex}`, quoted(laneTitle(lane)), [...own.map(node), ...order]);
   });
   const edges = scene.edges.map(({ from, to, relation, label, explanation }) => {

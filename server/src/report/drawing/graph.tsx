@@ -1,7 +1,7 @@
 // The picture of one scene. The viewer draws it live, and `--format svg` writes it out.
 import type { JSX } from "preact";
 import { printable } from "../escape";
-import { counted } from "../text/style";
+import { grouped } from "../text/style";
 import * as grid from "./layout";
 import { routeAll, type Route } from "./route";
 import type { DrawnEdge, DrawnEvent, EventIndex, Scene } from "./types";
@@ -114,7 +114,7 @@ function LaneHeader({ column, layout }: { column: grid.Column; layout: grid.Layo
 }
 
 function Skipped({ x, y, count }: { x: number; y: number; count: number }): JSX.Element {
-  return <text class="skipped" x={x + 4} y={y}>{`⋮ ${counted(count, "event")}`}</text>;
+  return <text class="skipped" x={x + 4} y={y}>{`⋮ ${grouped(count)} more`}</text>;
 }
 
 function CrashLine(props: { y: number; caption: string; width: number }): JSX.Element {

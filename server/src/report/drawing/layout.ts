@@ -14,12 +14,12 @@ export const NODE_HEADER_HEIGHT = 26;
 const CHARACTER_WIDTH = 0.605;
 const LINE_HEIGHT = 16;
 const MARGIN = 16;
-const MIN_LANE_WIDTH = 150;
-const LANE_GAP = { bare: 28, crossed: 132 };
+const MIN_CARD_WIDTH = 150;
+const LANE_GAP = { bare: 28, passed: 64, labelled: 128 };
 const ROW_GAP = { bare: 14, skipping: 30, linked: 46 };
 const CRASH_BAND = 40;
 /** For the arrows that run beside a lane. */
-export const SIDE_CHANNEL = 20;
+export const SIDE_CHANNEL = 22;
 const MAX_TEXT = { large: 56, small: 44 };
 /** Source text widens a card only up to this many characters. */
 const CODE_ROOM = 36;
@@ -77,9 +77,9 @@ export function layOut(scene: Scene, view: View): Layout {
   const hasNodes = lanes.some((lane) => scene.lanes[lane].node !== undefined);
   const headerY = hasNodes ? NODE_HEADER_HEIGHT + 2 : 2;
 
-  const widths = lanes.map(() => MIN_LANE_WIDTH);
+  const widths = lanes.map(() => 0);
   for (const card of cards.values())
-    widths[card.column] = Math.max(widths[card.column], card.width);
+    widths[card.column] = Math.max(widths[card.column], card.width, MIN_CARD_WIDTH);
   const spans = scene.edges.flatMap(({ from, to }) => {
     const [a, b] = [cards.get(from), cards.get(to)];
     if (!a || !b || (a.column === b.column && b.position === a.position + 1)) return [];
@@ -91,15 +91,16 @@ export function layOut(scene: Scene, view: View): Layout {
     const title = shortened(printable(columnTitle(lane)), MAX_TEXT.large);
     const width = Math.max(widths[i], textWidth(title, FONT.large) + 2 * CARD_PADDING);
     const column = { lane, title, x, width, skipped: hiddenAtEnd[i], bottom: 0 };
-    const crossed = spans.some(({ left, right }) => left === i || (left < i && right === i + 1));
+    const gap = gapAfter(i, spans, i === lanes.length - 1);
     const nextIsElsewhere = i + 1 < lanes.length && scene.lanes[lanes[i + 1]].node !== lane.node;
-    x += width + (crossed ? LANE_GAP.crossed : i + 1 < lanes.length ? LANE_GAP.bare : 0);
-    if (nextIsElsewhere && !crossed) x += MARGIN;
+    x += width + gap + (nextIsElsewhere && gap < LANE_GAP.labelled ? MARGIN : 0);
     return column;
   });
 
   const top = headerY + HEADER_HEIGHT;
-  const { bottom, crash } = placeRows(scene, view, cards, top);
+  // A long arrow may pass above the first row.
+  const headroom = spans.some(({ left, right }) => right > left + 1) ? ROW_GAP.skipping : 0;
+  const { bottom, crash } = placeRows(scene, view, cards, top + headroom);
   for (const column of columns) column.bottom = top;
   for (const card of cards.values()) {
     const column = columns[card.column];
@@ -113,6 +114,19 @@ export function layOut(scene: Scene, view: View): Layout {
   const height = bottom + (hiddenAtEnd.some(Boolean) ? ROW_GAP.skipping : 0) + MARGIN;
   const width = Math.max(x + MARGIN, captionWidth);
   return { width, height, headerY, columns, nodes: nodeBoxes(columns, height), cards, crash };
+}
+
+/** `spans` are the columns between which arrows run. A short arrow's label lies in the gap. */
+function gapAfter(
+  column: number,
+  spans: { left: number; right: number }[],
+  isLast: boolean,
+): number {
+  if (spans.some(({ left, right }) => left === column && right <= column + 1))
+    return LANE_GAP.labelled;
+  if (spans.some(({ left, right }) => left === column || (left < column && right === column + 1)))
+    return LANE_GAP.passed;
+  return isLast ? 0 : LANE_GAP.bare;
 }
 
 function columnTitle({ thread, queuePair, node }: Lane): string {

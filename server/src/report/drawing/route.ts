@@ -53,6 +53,7 @@ export function routeAll(links: readonly Link[], layout: Layout): Route[] {
 
 class Router {
   private readonly arrowsBeside = new Map<number, number>();
+  private readonly arrowsAbove = new Map<number, number>();
 
   constructor(private readonly layout: Layout) {}
 
@@ -83,10 +84,13 @@ class Router {
     const end = { x: (direction > 0 ? to.x : to.x + to.width) - direction, y: arriving };
     if (Math.abs(to.column - from.column) === 1) return curve(start, end);
 
-    // Past other columns: along the gap above the target's row.
-    const out = start.x + direction * this.channelBeside(from.column - Number(direction < 0));
-    const into = end.x - direction * SIDE_CHANNEL;
-    const gap = to.y - 12;
+    // Past other columns: along the gap above the target's row, clear of its count of hidden events.
+    const earlier = this.arrowsAbove.get(to.y) ?? 0;
+    this.arrowsAbove.set(to.y, earlier + 1);
+    const shift = 6 * (earlier % 3);
+    const out = start.x + direction * (SIDE_CHANNEL + shift);
+    const into = end.x - direction * (SIDE_CHANNEL + shift);
+    const gap = to.y - 29 - shift;
     return corners(
       [start.x, start.y],
       [out, start.y],

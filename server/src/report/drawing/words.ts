@@ -75,7 +75,6 @@ const TAG_WORDS = [
   [Tag.NonTemporal, "non-temporal"],
   [Tag.Exclusive, "exclusive"],
   [Tag.NicLocal, "local"],
-  [Tag.NicRemote, "remote"],
 ] as const;
 
 function mannerOf(event: ExecutionEvent, read: ExecutionEvent | undefined): string | undefined {
@@ -85,6 +84,7 @@ function mannerOf(event: ExecutionEvent, read: ExecutionEvent | undefined): stri
   const words = [
     ...(strong.length > 0 ? strong : orders),
     ...TAG_WORDS.filter(([tag]) => tags & tag).map(([, word]) => word),
+    ...(tags & Tag.NicRemote ? [`on node ${event.queuePair}`] : []),
     ...(event.kind === "read" && tags & Tag.Update ? ["failed CAS"] : []),
   ];
   return [...new Set(words)].join(", ") || undefined;
@@ -98,10 +98,10 @@ interface End {
 type EdgeWording = Pick<DrawnEdge, "label" | "explanation">;
 
 export function wordEdge(relation: string, from: End, to: End): EdgeWording {
-  const sameLane = from.lane === to.lane;
+  const sameThread = from.lane.thread === to.lane.thread;
   const name = ({ event, lane }: End): string => {
     const line = lineOfEvent(event);
-    const where = [sameLane ? "" : laneName(lane), line === undefined ? "" : `line ${line}`];
+    const where = [sameThread ? "" : lane.thread, line === undefined ? "" : `line ${line}`];
     const place = where.filter(Boolean).join(", ");
     return `\`${event.text}\`${place && ` (${place})`}`;
   };
