@@ -15,15 +15,15 @@ typedef _Atomic char atomic_char;
 typedef _Atomic signed char atomic_schar, atomic_int_least8_t, atomic_int_fast8_t;
 typedef _Atomic unsigned char atomic_uchar, atomic_uint_least8_t, atomic_uint_fast8_t;
 typedef _Atomic short atomic_short, atomic_int_least16_t;
-typedef _Atomic unsigned short atomic_ushort, atomic_uint_least16_t;
+typedef _Atomic unsigned short atomic_ushort, atomic_uint_least16_t, atomic_char16_t;
 typedef _Atomic int atomic_int;
 typedef _Atomic unsigned atomic_uint;
 typedef _Atomic long atomic_long;
 typedef _Atomic unsigned long atomic_ulong;
 typedef _Atomic long long atomic_llong;
 typedef _Atomic unsigned long long atomic_ullong;
-typedef atomic_int atomic_int_least32_t;
-typedef atomic_uint atomic_uint_least32_t;
+typedef atomic_int atomic_int_least32_t, atomic_wchar_t;
+typedef atomic_uint atomic_uint_least32_t, atomic_char32_t;
 typedef atomic_long atomic_intptr_t, atomic_ptrdiff_t, atomic_intmax_t, atomic_int_least64_t,
     atomic_int_fast16_t, atomic_int_fast32_t, atomic_int_fast64_t;
 typedef atomic_ulong atomic_uintptr_t, atomic_size_t, atomic_uintmax_t, atomic_uint_least64_t,

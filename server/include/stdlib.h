@@ -21,10 +21,18 @@ int posix_memalign(void **block, size_t alignment, size_t bytes) {
   return 0;
 }
 
+/* Always moves the block, so that a use of the old pointer is caught. */
 void *realloc(void *block, size_t bytes) {
-  if (block)
-    __fenceline_unsupported("`realloc` of an existing block is not modelled");
-  return malloc(bytes);
+  char *old = block, *moved = malloc(bytes);
+  size_t at = 0, kept = old ? __fenceline_block_bytes(old) : 0;
+  if (kept > bytes)
+    kept = bytes;
+  for (; at + 8 <= kept; at += 8)
+    *(int64_t *)(moved + at) = __fenceline_copy((int64_t *)(old + at));
+  for (; at < kept; at++)
+    moved[at] = __fenceline_copy(old + at);
+  free(old);
+  return moved;
 }
 
 int abs(int n) { return n < 0 ? -n : n; }

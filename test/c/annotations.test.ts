@@ -230,6 +230,8 @@ describe("memory orders reach the model", () => {
     ["atomic_store(&flag, 1)", "cas(&flag, 5, 6, acq_rel)", false],
     ["atomic_store(&flag, 1)", "cas(&flag, 5, 6, release)", true],
     ["atomic_store(&flag, 1)", "!__atomic_compare_exchange_n(&flag, &seen, 0, 0, 5, 0)", true],
+    ["atomic_store(&flag, 1)", "!__atomic_compare_exchange_n(&flag, &seen, 0, 0, 5, 4)", true],
+    ["atomic_store(&flag, 1)", "!__atomic_compare_exchange_n(&flag, &seen, 0, 0, 5, 2)", false],
     ["__sync_fetch_and_add(&flag, 1)", "__sync_lock_test_and_set(&flag, 0)", false],
     ["__sync_lock_test_and_set(&flag, 1)", "atomic_load(&flag)", true],
   ])("%s then %s races: %s", (write, read, races) => {

@@ -110,6 +110,7 @@ describe("what is not modelled", () => {
     ["suseconds_t t = 0; t++;", "<sys/time.h>"],
     ["switch (1) { case ITIMER_REAL: break; default: ; }", "ITIMER_REAL"],
     ["goto in; if (gettimeofday(0, 0)) { in: ; }", "gettimeofday"],
+    ["TIMED(go = 2; go = 3;);", "`TIMED`"],
     ['int n = printf("a");', "the result of `printf`"],
     ["int n __attribute__((cleanup(free))) = 0;", "`cleanup`"],
     ['__asm__("cpuid");', "cpuid"],
@@ -134,6 +135,16 @@ describe("what is not modelled", () => {
   test("code that runs with no call is refused at once", () => {
     const text = "__attribute__((constructor)) void early(void) {}\nint main(void) {}";
     expect(readingErrors(text)).toMatchObject([{ code: "unsupported", at: "constructor" }]);
+  });
+
+  test("a function that cannot be read is refused only if it would run", () => {
+    const oldStyle = (name) => `int ${name}(n)\nint n;\n{ return n; }\n`;
+    expect(findings(oldStyle("f") + "int main(void) {}")).toEqual([]);
+    for (const text of [oldStyle("main"), `//@ thread\n${oldStyle("f")}void g(void) {}`]) {
+      expect(findings(text)).toMatchObject([
+        { code: "unsupported", message: expect.stringContaining("old-style") },
+      ]);
+    }
   });
 
   test("C++ gets one message", () => {

@@ -61,6 +61,9 @@ static void memory(void) {
   assert(strchr(text, 'b') == text + 6 && !strchr(text, 'z') && strrchr(strcat(text, "3"), '3') == text + 11);
   char *copy = strdup(strncpy(text, "ab", 4));
   assert(copy[1] == 'b' && text[3] == 0 && text[4] == '7');
+  zeros[2] = 7;
+  zeros = realloc(zeros, 5 * sizeof *zeros);
+  assert(zeros[1] == 0 && zeros[2] == 7);
   release(copy);
   free(zeros);
   free(NULL);

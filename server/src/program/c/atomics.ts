@@ -48,7 +48,9 @@ function orderOf(
     for (const valid of VALID_ORDERS[kind]) {
       if ("constant" in given && given.constant !== valid) continue;
       f.when(f.binary("eq", given, constant(valid), I32, span), span, () => {
-        emit(ORDERS[valid]);
+        // A failure cannot release. Relaxed is the weakest that a compiler makes of that.
+        const isVoid = kind === "failureOrder" && !VALID_ORDERS.loadOrder.includes(valid);
+        emit(isVoid ? "relaxed" : ORDERS[valid]);
         f.jump(after, span);
       });
     }
@@ -151,7 +153,7 @@ function compareExchange(
   const { object, expected, desired, weak = ZERO } = exchange;
   const [to, succeeded] = [f.temporary(), f.temporary()];
   const onSuccess = orderOf(f, exchange.order, "order");
-  const onFailure = exchange.failureOrder && orderOf(f, exchange.failureOrder, "loadOrder");
+  const onFailure = exchange.failureOrder && orderOf(f, exchange.failureOrder, "failureOrder");
   const attempt = (isWeak: boolean) =>
     onSuccess((order) =>
       (onFailure ?? orderOf(f, loadHalf(order), "loadOrder"))((failureOrder) => {

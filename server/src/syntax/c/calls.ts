@@ -70,7 +70,7 @@ function order(argument: Expression, kind: OrderKind): Expression {
   const known = constantValue(value);
   if (known === undefined || VALID_ORDERS[kind].includes(Number(known))) return value;
   const name = ORDER_NAMES[Number(known)] as string | undefined;
-  const access = kind === "storeOrder" ? "a store" : "a load, or a compare-exchange that fails,";
+  const access = kind === "storeOrder" ? "a store" : "a load";
   const message = name ? `${access} cannot be \`${name}\`` : `${known} is not a memory order`;
   throw syntaxError(message, argument.span);
 }

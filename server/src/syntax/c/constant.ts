@@ -5,7 +5,8 @@ import { isBool, type Type } from "./types";
 export function wrapTo(value: bigint, type: Type): bigint {
   if (isBool(type)) return BigInt(value !== 0n);
   if (type.kind !== "integer") return BigInt.asUintN(64, value);
-  return (type.signed ? BigInt.asIntN : BigInt.asUintN)(8 * type.bytes, value);
+  const bits = 8 * type.bytes;
+  return type.signed ? BigInt.asIntN(bits, value) : BigInt.asUintN(bits, value);
 }
 
 function compute(operator: BinaryOperator, a: bigint, b: bigint, bits: bigint): bigint | undefined {

@@ -129,6 +129,9 @@ function parseUnit(
     ...preprocessor.macros.names(),
   ]);
 
+  const deferred = preprocessor.readDeferred();
+  if (deferred.length > 0)
+    parseTopLevel(new Parser(deferred, library, problems), library, scope, []);
   const p = new Parser(preprocessor.tokens, scope, problems);
   Object.assign(p, { unknown, packings: preprocessor.packings, allowsImplication: isSnippet });
   const ghosts = placeMarks(p, library, comments);

@@ -135,6 +135,7 @@ export interface Case {
   /** Absent from `default`. */
   range?: { low: bigint; high: bigint };
   target: JumpTarget;
+  span: CodeSpan;
 }
 
 export interface AsmOperand {

@@ -13,7 +13,7 @@ import { parseAssignment } from "./expressions";
 import { canonical, isKeyword } from "./keywords";
 import { parseText } from "./literals";
 import type { Parser } from "./parser";
-import { acceptQualifier, parseSpecifiers, type Specifiers } from "./specifiers";
+import { acceptQualifier, parseSpecifiers, startsType, type Specifiers } from "./specifiers";
 
 export interface Declarator extends Attributes {
   /** Empty in an abstract declarator. */
@@ -93,13 +93,21 @@ function isOldStyle(p: Parser): boolean {
   while (p.peek(distance).kind === "name" && p.peek(distance + 1).text === ",") distance += 2;
   const isBare = p.atName && !p.scope.lookup(p.token.text) && p.peek(distance + 1).text === ")";
   const after = p.peek(distance + 2);
-  return isBare && after.kind === "name" && !/^(asm|__attribute__)$/.test(canonical(after.text));
+  return (
+    isBare &&
+    !p.function &&
+    startsType(p, distance + 2) &&
+    canonical(after.text) !== "__attribute__"
+  );
 }
 
 function parseParameters(p: Parser): Derivation {
   const open = p.expect("(");
-  if (isOldStyle(p))
-    throw syntaxError("old-style parameters need their types in the list", siteOf(open));
+  if (isOldStyle(p)) {
+    // Recovery then goes on past the body.
+    while (!p.atEnd && !p.accept("{")) p.advance();
+    throw unsupported("an old-style function definition is not supported", siteOf(open));
+  }
   const hasPrototype = !p.at(")");
   const parameters: Variable[] = [];
   const outerLengths = p.lengths;

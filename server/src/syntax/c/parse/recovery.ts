@@ -1,20 +1,37 @@
 import type { Refusal } from "../../../source/diagnostic";
 import { recoverable } from "../problems";
+import { siteOf } from "../token";
 import type { Parser } from "./parser";
 
-/** Moves past the statement or declaration at the cursor. Only braces are trusted to pair up. */
-function skipConstruct(p: Parser, faultAt: number): void {
+function skipsParentheses(p: Parser): boolean {
+  const start = p.position;
+  for (let depth = 0; !p.atEnd;) {
+    const { text } = p.advance();
+    if (text === "(") depth++;
+    if (text === ")" && --depth === 0) return true;
+  }
+  p.problems.syntax("this `(` is never closed", siteOf(p.tokens[start]));
+  p.seek(start);
+  return false;
+}
+
+/** Moves past the statement or declaration at the cursor. After a syntax error only braces pair up. */
+function skipConstruct(p: Parser, faultAt: number, isWellFormed: boolean): void {
   const start = p.position;
   let braces = 0;
   let forSemicolons = 0;
   let openDos = 0;
   let isBody = false;
-  while (!p.atEnd) {
+  while (!p.atEnd && !p.problems.isFull) {
     if (p.at("}") && braces === 0) {
       if (p.position === start) p.advance();
       return;
     }
     const previous = p.position > start ? p.peek(-1).text : "";
+    if (isWellFormed && p.at("(") && skipsParentheses(p)) {
+      forSemicolons = 0;
+      continue;
+    }
     const { text } = p.advance();
     if (text === "{" && braces++ === 0) isBody = /^(\)|else|do|)$/.test(previous);
     if (text === "}") braces--;
@@ -38,7 +55,7 @@ export function recover(p: Parser, start: number, error: unknown): Refusal {
   if (refusal.diagnostic.code === "syntax") p.problems.add(refusal.diagnostic);
   const faultAt = p.position;
   p.seek(start);
-  skipConstruct(p, faultAt);
+  skipConstruct(p, faultAt, refusal.diagnostic.code === "unsupported");
   if (p.problems.isFull) p.seek(p.tokens.length);
   p.lengths = [];
   let switches = 0;

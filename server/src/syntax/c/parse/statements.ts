@@ -30,18 +30,14 @@ export function labelTarget(p: Parser): { target: JumpTarget; firstUse: Span; is
 
 function parseCase(p: Parser, open: OpenSwitch): JumpTarget {
   const start = p.position;
-  const entry: Case = { target: { lastLocal: p.lastLocal } };
+  let range: Case["range"];
   if (p.advance().text === "case") {
     const low = wrapTo(parseConstant(p), open.type);
-    entry.range = { low, high: p.accept("...") ? wrapTo(parseConstant(p), open.type) : low };
+    range = { low, high: p.accept("...") ? wrapTo(parseConstant(p), open.type) : low };
   }
-  const { range } = entry;
-  const overlaps = ({ range: other }: Case) =>
-    range && other ? range.low <= other.high && other.low <= range.high : range === other;
-  if (open.cases.some(overlaps))
-    p.problems.syntax("this `switch` already has this case", p.spanFrom(start));
-  open.cases.push(entry);
-  return entry.target;
+  const target = { lastLocal: p.lastLocal };
+  open.cases.push({ range, target, span: p.spanFrom(start) });
+  return target;
 }
 
 function atLabel(p: Parser): boolean {
@@ -153,6 +149,21 @@ function parseWhile(p: Parser): Statement {
   };
 }
 
+function checkDistinct(p: Parser, cases: Case[]): void {
+  const ranges = cases.flatMap(({ range, span }, index) =>
+    range ? [{ ...range, span, index }] : [],
+  );
+  ranges.sort((a, b) => Number(a.low - b.low));
+  const repeated = ranges.flatMap((range, at) => {
+    const before = ranges[at - 1];
+    if (at === 0 || before.high < range.low) return [];
+    return [before.index > range.index ? before : range];
+  });
+  for (const { span } of [...repeated, ...cases.filter(({ range }) => !range).slice(1)]) {
+    p.problems.syntax("this `switch` already has this case", span);
+  }
+}
+
 function parseSwitch(p: Parser): Statement {
   const start = p.position;
   p.advance();
@@ -160,6 +171,7 @@ function parseSwitch(p: Parser): Statement {
   const open: OpenSwitch = { type: subject.type, cases: [] };
   const body = parseBodyWith(p, { switch: open });
   if (open.refusal) throw open.refusal;
+  checkDistinct(p, open.cases);
   return { kind: "switch", subject, cases: open.cases, body, span: p.spanFrom(start) };
 }
 

@@ -97,6 +97,8 @@ class TopLevel {
       return;
     }
     const refusal = recover(p, start, error);
+    const losesMain = p.tokens.slice(start, p.position).some(({ text }) => text === "main");
+    if (losesMain) p.problems.add(refusal.diagnostic);
     // The annotation must not slide on to a later function.
     const isAnnotated =
       this.attachments.at(this.settled) && this.attachments[this.settled].position < p.position;

@@ -71,7 +71,12 @@ export class UnknownNames {
     if (header) return `; include <${header}>`;
     if (Object.hasOwn(SHORT_INTRINSICS, name)) return "; only `.fence` files have it predeclared";
     const keywords = [...TYPE_KEYWORDS, ...STORAGE_KEYWORDS, ...STATEMENT_KEYWORDS];
-    return didYouMean(name, [...scope.names().reverse(), ...this.otherNames(), ...keywords]);
+    const known = [...scope.names().reverse(), ...this.otherNames(), ...keywords];
+    // Any one letter is a single slip away from any other.
+    return didYouMean(
+      name,
+      name.length > 1 ? known : known.filter((other) => other.toLowerCase() === name.toLowerCase()),
+    );
   }
 
   /** Rewords the messages about names that turned out to be declared further down. */

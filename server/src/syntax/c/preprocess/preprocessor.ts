@@ -68,6 +68,7 @@ export class Preprocessor {
   private readonly onceOnly = new Set<SourceFile>();
   private readonly seenComments = new Set<Token>();
   private readonly savedPackings: (number | undefined)[] = [];
+  private readonly deferred: Token[][] = [];
   private tokensRead = 0;
 
   constructor(
@@ -96,6 +97,19 @@ export class Preprocessor {
       if (token.text === "_Pragma") this.pragmaOperator(token);
       else this.tokens.push(token);
     }
+  }
+
+  /**
+   * The tokens of the headers that ours name in `#pragma deferred "header" PREFIX...`. One is read
+   * only if the file has a name with such a prefix, and must need no other header.
+   */
+  readDeferred(): Token[] {
+    for (const [name, ...prefixes] of this.deferred) {
+      const header = libraryHeader(name.text.slice(1, -1));
+      const trigger = new RegExp(`^(?:${prefixes.map(({ text }) => text).join("|")})`);
+      if (header && this.tokens.some(({ text }) => trigger.test(text))) this.enter(header, name);
+    }
+    return this.expander.rest();
   }
 
   /** The tokens of an annotation's code, under the macros of its place. */
@@ -258,6 +272,7 @@ export class Preprocessor {
     const word = line.at(0)?.text;
     if (word === "once") this.onceOnly.add(file);
     else if (word === "pack") this.pack(line);
+    else if (word === "deferred" && file.isLibrary) this.deferred.push(line.slice(1));
     else if (word === "unmodelled" && file.isLibrary) {
       for (const name of line.slice(1)) this.unmodelled.set(name.text, file.path);
     } else if (word === "omp" || word === "push_macro" || word === "pop_macro") {
