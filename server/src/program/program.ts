@@ -117,6 +117,8 @@ export interface Program {
   language: "fence" | "c" | "assembly" | "litmus";
   /** Of assembly, and of a litmus test that is not in C. */
   architecture?: Architecture;
+  /** Of 32-bit assembly: every address, a stack's too, must fit in 32 bits. */
+  hasNarrowAddresses?: boolean;
   globals: Global[];
   functions: Func[];
   /** Runs before the threads; its writes are visible and persisted when they start. */

@@ -101,6 +101,7 @@ class AssemblyLoader {
       source: file.source,
       language: "assembly",
       architecture: instructionSetOf(file.dialect.syntax).architecture,
+      hasNarrowAddresses: file.dialect.wordBytes === 4,
       globals: [],
       functions: this.functions,
       init: this.sequence(init),

@@ -70,6 +70,7 @@ function lowerTest(test: LitmusTest, source: SourceFile): Program {
     source,
     language: "litmus",
     architecture,
+    hasNarrowAddresses: code.dialect?.wordBytes === 4,
     globals,
     functions,
     threads: bodies.map((body) => ({
