@@ -46,17 +46,19 @@ function outlineAtomic(name: string): string | undefined {
   return operation === "cas" ? `${mnemonic} ${r}0, ${r}1, [x2]` : `${mnemonic} ${r}0, ${r}0, [x1]`;
 }
 
-/** Lowers a call of a function that only compilers call, if `name` is one. */
-export function lowerRuntimeCall(m: Machine, name: string): boolean {
-  if (/^__(assert_fail|stack_chk_fail)$/.test(name)) {
-    m.trap(name);
-    return true;
-  }
-  // Output is no part of what is checked.
-  if (/^(__)?(f?printf(_chk)?|f?puts|putchar|perror)$/.test(name)) return true;
-  const text = m.dialect.syntax === "aarch64" ? outlineAtomic(name) : undefined;
-  for (const statement of readFragment(text ?? "", m.dialect, m.span)) {
+const FAILURES = /^__(assert_fail|stack_chk_fail)$/;
+/** Output is no part of what is checked. */
+const OUTPUT = /^(__)?(f?printf(_chk)?|f?puts|putchar|perror)$/;
+
+/** Whether a call of `name` is lowered in place, and not found in our headers. */
+export function isRuntimeFunction(name: string): boolean {
+  return FAILURES.test(name) || OUTPUT.test(name) || outlineAtomic(name) !== undefined;
+}
+
+export function lowerRuntimeCall(m: Machine, name: string): void {
+  if (FAILURES.test(name)) return m.trap(name);
+  if (OUTPUT.test(name)) return;
+  for (const statement of readFragment(outlineAtomic(name) ?? "", m.dialect, m.span)) {
     if (statement.kind === "instruction") AARCH64.lower(m, statement);
   }
-  return text !== undefined;
 }

@@ -5,7 +5,7 @@ import type { LibraryFunction } from "../c/standalone";
 import { constant, type Operand } from "../instruction";
 import { functionAddress, type FunctionId } from "../program";
 import type { Value } from "../value";
-import { conventionOf, lowerRuntimeCall } from "./calling";
+import { conventionOf, isRuntimeFunction, lowerRuntimeCall } from "./calling";
 import type { Input, Label } from "./emitter";
 import { operandOf } from "./emitter";
 import { isLocalLabel } from "./layout";
@@ -168,7 +168,7 @@ export class FunctionBody extends Routine {
       return;
     }
     this.dropReturnAddress();
-    if (lowerRuntimeCall(m, name)) return;
+    if (isRuntimeFunction(name)) return lowerRuntimeCall(m, name);
     const target = linkage.libraryFunction(name, span);
     if (!target) throw linkage.symbols.undefinedSymbol(name, span);
     const convention = conventionOf(m.dialect, span);

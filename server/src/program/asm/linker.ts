@@ -5,7 +5,7 @@ import type { Dialect } from "../../syntax/asm/statement";
 import type { LibraryFunction } from "../c/standalone";
 import { constant, type Operand, register } from "../instruction";
 import { type Func, functionAddress, type FunctionId } from "../program";
-import { ARGUMENT_COUNT, conventionOf } from "./calling";
+import { ARGUMENT_COUNT, conventionOf, isRuntimeFunction } from "./calling";
 import { Emitter, PROLOGUE } from "./emitter";
 import { CALLER, FunctionBody, type Linkage } from "./function-body";
 import type { Flag } from "./machine";
@@ -47,7 +47,10 @@ export class Linker implements Linkage {
     this.libraryFunction = host.libraryFunction;
     this.report = host.report;
     this.symbols = new SymbolTable(file, (name, span) => {
-      const exists = this.symbols.layout.codeLabels.has(name) || this.libraryFunction(name, span);
+      const exists =
+        this.symbols.layout.codeLabels.has(name) ||
+        isRuntimeFunction(name) ||
+        this.libraryFunction(name, span);
       return exists ? functionAddress(this.entryFromC(name, span)) : undefined;
     });
   }

@@ -1,5 +1,5 @@
 // The C in the annotations of a file that is not C.
-import { SourceFile, type Span } from "../../source/source-file";
+import { SourceFile, type Span, textOf } from "../../source/source-file";
 import type { Name, Snippet } from "../../syntax/annotations/annotation";
 import { parsePureExpression } from "../../syntax/c/annotated-code";
 import { tokenize } from "../../syntax/c/lexer";
@@ -182,6 +182,13 @@ export class StandaloneConditions {
 
   observe(snippet: Snippet): void {
     const item = parsePureExpression(this.parserFor(snippet), this.resolver, false);
+    if (item.type.kind === "record" && item.type.record.layout?.fields.length === 0) {
+      const example = `((int *)&${textOf(item.span)})[0]`;
+      throw unsupported(
+        `the file does not say what this holds; name a part, as in \`${example}\``,
+        item.span,
+      );
+    }
     this.checked(this.conditions.observe(item));
   }
 

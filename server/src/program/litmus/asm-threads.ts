@@ -57,6 +57,7 @@ export class AsmThreads implements Threads {
 
   compare(a: string, b: string): number {
     const rank = (name: string): number => {
+      if (name === "xzr") return -1;
       const index = isX86(this.dialect.syntax)
         ? X86_REGISTERS.indexOf(name)
         : Number(name.slice(1));
