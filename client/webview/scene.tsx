@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useLayoutEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useRef } from "preact/hooks";
 import { classes, edgeClass, Graph } from "../../server/src/report/drawing/graph";
 import type { Layout } from "../../server/src/report/drawing/layout";
 import type { EventIndex, Scene } from "../../server/src/report/drawing/types";
@@ -7,12 +7,15 @@ import { CYCLE_NOTE, type View } from "../../server/src/report/drawing/view";
 import { counted, grouped } from "../../server/src/report/text/style";
 import { CrashPanel } from "./crash-panel";
 import { Message } from "./message";
+import { useBandInSight, usePageWidth } from "./viewport";
 
 /** A picture shrinks to fit a narrow panel while it stays legible, and then scrolls. */
 const MIN_SCALE = 0.75;
+/** With more than this, only the cards near the window are drawn. */
+const MANY_CARDS = 300;
 // As in viewer.css.
 const PAGE_MARGIN = 40;
-const CRASH_PANEL_WIDTH = 580;
+const CRASH_PANEL_WIDTH = 640;
 const PANES_WIDTH = 1280;
 
 interface SceneProps {
@@ -32,6 +35,17 @@ export function SceneSection(props: SceneProps): JSX.Element {
   const room = usePageWidth() - PAGE_MARGIN;
   const scale = Math.min(1, Math.max(MIN_SCALE, room / layout.width));
   const isBeside = scene.crash && layout.width + CRASH_PANEL_WIDTH <= Math.min(room, PANES_WIDTH);
+  const picture = useRef<SVGSVGElement>(null);
+  const band = useBandInSight(picture, layout.cards.size > MANY_CARDS, scale);
+  const lastPoint = useRef(view.point);
+  useLayoutEffect(() => {
+    // Only beside the picture does the slider stay in sight as the page follows the crash.
+    const line =
+      isBeside && view.point !== lastPoint.current && picture.current?.querySelector(".crash");
+    if (line) line.scrollIntoView({ block: "nearest" });
+    lastPoint.current = view.point;
+  }, [view.point]);
+
   const [first] = layout.cards.keys();
   // One event of a scene is a tab stop; the arrow keys reach the others.
   const tabStop = reached !== undefined && reached >= 0 ? reached : first;
@@ -62,6 +76,7 @@ export function SceneSection(props: SceneProps): JSX.Element {
         <div class="picture">
           {total === 0 && !scene.crash && <p class="aside">It does not touch shared memory.</p>}
           <svg
+            ref={picture}
             width={layout.width * scale}
             height={layout.height * scale}
             viewBox={`0 0 ${layout.width} ${layout.height}`}
@@ -73,6 +88,7 @@ export function SceneSection(props: SceneProps): JSX.Element {
               view={view}
               layout={layout}
               reached={reached}
+              band={band}
               controls={controls}
             />
           </svg>
@@ -90,14 +106,4 @@ export function SceneSection(props: SceneProps): JSX.Element {
       {scene.cyclic && <p class="aside">{CYCLE_NOTE}</p>}
     </section>
   );
-}
-
-function usePageWidth(): number {
-  const [width, setWidth] = useState(document.body.clientWidth);
-  useLayoutEffect(() => {
-    const observer = new ResizeObserver(() => setWidth(document.body.clientWidth));
-    observer.observe(document.body);
-    return () => observer.disconnect();
-  }, []);
-  return width;
 }

@@ -244,6 +244,19 @@ describe("as a process", () => {
     expect(await once(child, "exit")).toEqual([null, "SIGINT"]);
   });
 
+  test("the file of a worker that dies is incomplete, and the rest are checked", () => {
+    const { at } = project();
+    cpSync(DIST, at("dist"), { recursive: true });
+    const takeOneAndDie = `Atomics.add(require("node:worker_threads").workerData.next, 0, 1);
+      throw new Error("lost");`;
+    writeFileSync(at("dist/cli-worker.js"), takeOneAndDie);
+    const files = { "a.fence": LONG_SEARCH, "b.fence": FENCED, "c.fence": FENCED };
+    const { json } = project(files, at("dist/cli.js"));
+    const report = json("outcomes", "--jobs", "2", "--timeout", "2", ".");
+    expect(report.files.map(codesOf)).toEqual([["incomplete"], ["incomplete"], []]);
+    expect(report.files[1].diagnostics[0].message).toContain("did not finish: lost");
+  });
+
   test("a stale or damaged code cache is ignored", () => {
     const { at } = project();
     cpSync(DIST, at("dist"), { recursive: true });

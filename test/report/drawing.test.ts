@@ -48,6 +48,24 @@ describe("a reordering", () => {
   });
 });
 
+test("under RDMA, each queue pair has a lane beside its thread's CPU", () => {
+  const [scene] = draw(`//@ model rdma-tso
+    int here, there;
+    //@ node 1: here
+    //@ node 2: there
+    //@ thread b on 2: put_value(&here, 1); int saw = there;
+    //@ thread a on 1: put_value(&there, 2); int saw = here;`).scenes;
+  expect(scene.lanes).toEqual([
+    { thread: "a", node: 1 },
+    { thread: "a", node: 1, queuePair: 2 },
+    { thread: "b", node: 2 },
+    { thread: "b", node: 2, queuePair: 1 },
+  ]);
+  const put = scene.events.find((event) => event.text === "write there = 2");
+  expect(put).toMatchObject({ lane: 1, manner: "on node 2" });
+  expect(layOut(scene, { showAll: true }).nodes.map(({ node }) => node)).toEqual([1, 2]);
+});
+
 describe("a crash", () => {
   const fatesAt = (scene, point) =>
     Object.fromEntries(

@@ -10,7 +10,7 @@ import { Tag } from "../../program/instruction";
 import { lineOf, rangeOf, type Span } from "../../source/source-file";
 import { shortened } from "../text/style";
 import { drawCrash } from "./crash";
-import { cardLane, schedule } from "./schedule";
+import { schedule } from "./schedule";
 import type { Drawing, DrawnEdge, DrawnEvent, EventIndex, Lane, Scene } from "./types";
 import { wordEdge, wordEvent } from "./words";
 
@@ -21,11 +21,16 @@ const FEW_EVENTS = 6;
 const MAX_CODE_LENGTH = 100;
 const LEFT_BY_CRASH = "left by the crash";
 
+/** A claim and its diagnostic share their witness, and a report is built several times. */
+const drawnScenes = new WeakMap<Witness, Scene>();
+
 export function drawWitness(witness: Witness, summary: string, model: string): Drawing {
   const scenes: Scene[] = [];
   let state = witness.state;
   for (let next: Witness | undefined = witness; next; next = next.crash?.recovery) {
-    scenes.push(drawScene(next, scenes.length));
+    const scene = drawnScenes.get(next) ?? drawScene(next, scenes.length);
+    drawnScenes.set(next, scene);
+    scenes.push(scene);
     state = next.state ?? state;
   }
   const values = Object.entries(state ?? {}).map(([name, value]) => ({ name, value: `${value}` }));
@@ -131,6 +136,12 @@ function updateWrites({ events }: Execution): Map<EventId, EventId> {
 function isBookkeeping({ kind, thread }: ExecutionEvent, { threads }: Execution): boolean {
   if (kind === "start" || kind === "end") return true;
   return threads[thread].isSetUp && (kind === "spawn" || kind === "join");
+}
+
+/** The queue pair on whose lane an event is drawn, if the network card makes it. */
+function cardLane(event: ExecutionEvent): number | undefined {
+  const onCard = event.kind === "rfence" || (event.tags & (Tag.NicLocal | Tag.NicRemote)) !== 0;
+  return onCard ? event.queuePair : undefined;
 }
 
 /** Threads are grouped by node, and each is followed by its queue pairs. */

@@ -16,6 +16,8 @@ export interface GraphProps {
   layout: grid.Layout;
   /** While stepping, the last event reached: -1 in a scene that is still to come. */
   reached?: EventIndex;
+  /** Of a very long picture, the heights between which cards need be drawn. */
+  band?: [number, number];
   /** Makes the cards into buttons. */
   controls?: (index: EventIndex) => JSX.SVGAttributes<SVGGElement>;
 }
@@ -23,7 +25,11 @@ export interface GraphProps {
 export const classes = (...names: (string | false | undefined)[]): string =>
   names.filter(Boolean).join(" ");
 
-export function Graph({ scene, view, layout, reached, controls }: GraphProps): JSX.Element {
+export function Graph({ scene, view, layout, reached, band, controls }: GraphProps): JSX.Element {
+  const [top, bottom] = band ?? [0, Infinity];
+  const cards = [...layout.cards.values()].filter(
+    ({ index, y }) => index === reached || (top <= y && y <= bottom),
+  );
   const point = view.point ?? scene.crash?.point ?? 0;
   const fate = fates(scene, point);
 
@@ -56,7 +62,7 @@ export function Graph({ scene, view, layout, reached, controls }: GraphProps): J
         <LaneHeader column={column} layout={layout} />
       ))}
       {layout.crash && <CrashLine {...layout.crash} width={layout.width} />}
-      {[...layout.cards.values()].map((card) => (
+      {cards.map((card) => (
         <EventCard
           key={card.index}
           card={card}

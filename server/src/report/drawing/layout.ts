@@ -134,13 +134,15 @@ function columnTitle({ thread, queuePair, node }: Lane): string {
   return node === undefined ? thread : `${thread} · CPU`;
 }
 
+/** The first lane of the thread that `lane` belongs to. */
+function cpuLane({ lanes }: Scene, lane: number): number {
+  return lanes.findLastIndex(({ queuePair }, i) => i <= lane && queuePair === undefined);
+}
+
 /** The lanes with a card, and the CPU of each queue pair among them, which names its thread. */
-function shownLanes({ lanes, events }: Scene, shown: readonly EventIndex[]): number[] {
-  const used = new Set(shown.map((index) => events[index].lane));
-  for (const lane of [...used]) {
-    used.add(lanes.findLastIndex(({ queuePair }, i) => i <= lane && queuePair === undefined));
-  }
-  return [...used].sort((a, b) => a - b);
+function shownLanes(scene: Scene, shown: readonly EventIndex[]): number[] {
+  const used = [...new Set(shown.map((index) => scene.events[index].lane))];
+  return [...new Set([...used, ...used.map((lane) => cpuLane(scene, lane))])].sort((a, b) => a - b);
 }
 
 function makeCards(
@@ -184,20 +186,19 @@ function measure(event: DrawnEvent, crashes: boolean): Contents {
 
 /**
  * Before a crash, time runs down the page, one event to a row. Otherwise each card rises as far as
- * its lane and the write that it reads from allow, which gives the shapes known from the literature.
+ * its thread and the write that it reads from allow, which gives the shapes known from the literature.
  */
 function assignRows(scene: Scene, cards: ReadonlyMap<EventIndex, Card>): Card[][] {
   if (scene.crash) return [...cards.values()].map((card) => [card]);
   const rows: Card[][] = [];
   const rowAfter: number[] = [];
-  const nextInLane = scene.lanes.map(() => 0);
+  const nextInThread = scene.lanes.map(() => 0);
   scene.events.forEach(({ lane, source }, index) => {
-    const issuers = scene.edges.filter(({ to, relation }) => to === index && relation === "po");
-    const causes = [source ?? -1, ...issuers.map(({ from }) => from)];
-    const row = Math.max(nextInLane[lane], ...causes.map((cause) => rowAfter[cause] ?? 0));
+    const thread = cpuLane(scene, lane);
+    const row = Math.max(nextInThread[thread], rowAfter[source ?? -1] ?? 0);
     const card = cards.get(index);
     if (card) (rows[row] ??= []).push(card);
-    nextInLane[lane] = rowAfter[index] = card ? row + 1 : row;
+    nextInThread[thread] = rowAfter[index] = card ? row + 1 : row;
   });
   return rows;
 }

@@ -4,34 +4,15 @@ import {
   type Execution,
   type ExecutionEvent,
 } from "../../execution/execution";
-import { Tag } from "../../program/instruction";
-
-/** The queue pair on whose lane an event is drawn, if the network card makes it. */
-export function cardLane(event: ExecutionEvent): number | undefined {
-  const onCard = event.kind === "rfence" || (event.tags & (Tag.NicLocal | Tag.NicRemote)) !== 0;
-  return onCard ? event.queuePair : undefined;
-}
 
 /**
- * Interleaves the lanes, each in program order. With a `timeline` it follows that. Otherwise it
+ * Interleaves the threads, each in program order. With a `timeline` it follows that. Otherwise it
  * reads as a sequentially consistent run for as long as the execution allows one.
  */
 export function schedule(execution: Execution, timeline?: readonly EventId[]): EventId[] {
   const { events, threads, locations } = execution;
   const placed = events.map((event) => event.thread === INITIAL_THREAD);
-  const issuer = new Map<EventId, EventId>();
-  const queues = threads.flatMap((thread) => {
-    const lanes = new Map<number | undefined, EventId[]>();
-    let lastOnCpu: EventId | undefined;
-    for (const id of thread.events) {
-      const lane = cardLane(events[id]);
-      if (lane === undefined) lastOnCpu = id;
-      else if (lastOnCpu !== undefined) issuer.set(id, lastOnCpu);
-      if (!lanes.has(lane)) lanes.set(lane, []);
-      lanes.get(lane)?.push(id);
-    }
-    return [...lanes.values()].map((lane) => lane.reverse());
-  });
+  const queues = threads.map((thread) => thread.events.toReversed());
 
   const overwrites = new Map<EventId, EventId>();
   for (const { coherence } of locations) {
@@ -47,8 +28,7 @@ export function schedule(execution: Execution, timeline?: readonly EventId[]): E
   const isPending = (id: EventId | undefined): boolean => id !== undefined && !placed[id];
   const reluctance = (id: EventId): number => {
     if (rank) return rank.get(id) ?? -1;
-    if (events[id].kind === "start" && isPending(events[id].source)) return 5;
-    if (isPending(issuer.get(id))) return 4;
+    if (events[id].kind === "start" && isPending(events[id].source)) return 4;
     if (isPending(events[id].source)) return 3;
     const older = overwrites.get(id);
     if (isPending(older)) return 2;

@@ -18,7 +18,7 @@ export interface Scene {
   title: string;
   /** The columns, from the left. */
   lanes: Lane[];
-  /** In an order to step through, which keeps each lane in program order. */
+  /** In an order to step through, which keeps each thread in program order. */
   events: DrawnEvent[];
   /** The edges that matter. */
   edges: DrawnEdge[];

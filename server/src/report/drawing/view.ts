@@ -107,10 +107,10 @@ export interface SurvivalRow {
   uncertain: boolean;
 }
 
-const FEW_LOCATIONS = 8;
+const MAX_LOCATIONS = { few: 8, all: 200 };
 const FEW_VALUES = 5;
 
-/** The table of what a crash keeps. Unless all is shown, a long one keeps what is in doubt. */
+/** The table of what a crash keeps. A long one keeps what is in doubt. */
 export function survivalTable(
   scene: Scene,
   crash: DrawnCrash,
@@ -124,8 +124,11 @@ export function survivalTable(
     4 * Number(lost.length > 0) +
     2 * Number(location.versions.some(isFocus)) +
     Number(possible.length > 1);
-  const few = new Set(all.toSorted((a, b) => interest(b) - interest(a)).slice(0, FEW_LOCATIONS));
-  const shown = view.showAll ? all : all.filter((survival) => few.has(survival));
+  const limit = view.showAll ? MAX_LOCATIONS.all : MAX_LOCATIONS.few;
+  // A short table keeps its order as the crash moves.
+  const ranked =
+    all.length > MAX_LOCATIONS.few ? all.toSorted((a, b) => interest(b) - interest(a)) : all;
+  const shown = ranked.slice(0, limit);
 
   const withLine = ({ value, event }: Version): string => {
     const line = event === undefined ? undefined : lineOfEvent(scene.events[event]);
@@ -137,7 +140,7 @@ export function survivalTable(
       : [...values.slice(0, 2), `… ${values.length - 3} more`, values.at(-1)].join(joint);
   const rows = shown.map(({ location, possible, persisted, lost }) => {
     const values = [...new Set(possible.map(({ value }) => value))];
-    const isCertain = point === crash.point && possible.length === 1;
+    const isCertain = point === crash.point && values.length === 1;
     const held = persisted ?? (isCertain ? possible[0] : undefined);
     return {
       name: location.name,
