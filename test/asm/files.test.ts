@@ -207,6 +207,39 @@ describe("data", () => {
   });
 });
 
+describe("what compilers do", () => {
+  test("objects merged into one keep their names", () => {
+    const text = `//@ observe a, b
+      //@ thread
+      t: adrp x8, .L_MergedGlobals+4; mov w9, #2; str w9, [x8, :lo12:.L_MergedGlobals+4]; ret
+      .comm .L_MergedGlobals,8,4
+      .set a, .L_MergedGlobals; .size a, 4
+      .set b, .L_MergedGlobals+4; .size b, 4`;
+    expect(outcomesOf(text)).toEqual(["a=0 b=2"]);
+    expect(problemsOf(text.replace(".size b, 4", ""))).toMatchObject([
+      { code: "unsupported", at: "b" },
+    ]);
+  });
+
+  test("a flush of an address that is rounded down reaches its object", () => {
+    const text = `#@ after crash: a == 1 ==> b == 1
+      #@ thread
+      t: movl $1, b(%rip); leaq b(%rip), %rax; andq $-64, %rax; clflush (%rax); movl $1, a(%rip); ret
+      .bss
+      a: .zero 4
+      b: .zero 4
+      .ident "a compiler"`;
+    expect(problemsOf(text)).toEqual([]);
+  });
+
+  test("an exchange may be the first write to allocated memory, but a load may not come first", () => {
+    const text = (access) =>
+      `#@ thread\nt: movl $4, %edi; call malloc; ${access} (%rax), %ecx; ret`;
+    expect(problemsOf(text("xchgl"))).toEqual([]);
+    expect(problemsOf(text("movl"))).toMatchObject([{ code: "memory-error" }]);
+  });
+});
+
 describe("dialects", () => {
   test("NASM", () => {
     const text = `; counts up to LIMIT

@@ -110,8 +110,8 @@ export type Operation =
   /** A `copy` may read bytes that were never written, as `memcpy` does, and gets zeros. */
   | (Access & { op: "load"; to: Register; copy?: boolean })
   | (Access & { op: "store"; value: Operand })
-  /** `to` gets the old value. With no operator it is an exchange. */
-  | (Access & { op: "update"; to: Register; operator?: Operator; value: Operand })
+  /** `to` gets the old value. With no operator it is an exchange. `copy` is as for a load. */
+  | (Access & { op: "update"; to: Register; operator?: Operator; value: Operand; copy?: boolean })
   /** `to` gets the old value, and `succeeded` 1 or 0. */
   | (Access & {
       op: "cas";

@@ -58,7 +58,7 @@ export interface DataLabel {
 
 /** The contents of a section, at the addresses that an assembler would give them. */
 export class DataSection {
-  readonly labels: DataLabel[] = [];
+  labels: DataLabel[] = [];
   private readonly items: Item[] = [];
   here: number;
 
@@ -75,6 +75,10 @@ export class DataSection {
     const value = Number(this.evaluate(expressionOf(tokens, this.syntax, span), span, this.here));
     if (value < 0) throw new Refusal("syntax", "a size cannot be negative", span);
     return value;
+  }
+
+  holds(address: number): boolean {
+    return this.start <= address && address < this.here;
   }
 
   align(bytes: number, span: Span): void {
@@ -145,8 +149,10 @@ export class DataSection {
       while (next < items.length && items[next].address < limit) next++;
       const own = items.slice(first, next);
       const last = own.at(-1);
-      if (!last) return;
-      const bytes = (declared ? limit : last.address + last.unit * last.count) - address;
+      // An object with a size may lie inside a longer run of zeros.
+      const end = declared || !last ? limit : last.address + last.unit * last.count;
+      const bytes = end - address;
+      if (bytes <= 0 || !(declared ?? last)) return;
       covered = address + bytes;
       const readOnly = this.section.kind === "constant";
       globals.push({

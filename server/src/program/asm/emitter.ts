@@ -158,6 +158,8 @@ export class Emitter {
       to,
       address,
       operator,
+      // Compilers spell an atomic store as an exchange, so it may be a location's first write.
+      copy: operator === undefined,
       value: operandOf(value),
       type,
       order: "plain",

@@ -9,7 +9,7 @@ import {
   isX86,
   type Statement,
 } from "../../syntax/asm/statement";
-import { GLOBALS_START } from "../program";
+import { CACHE_LINE_BYTES, GLOBALS_START } from "../program";
 import { type DataLabel, DataSection, type Evaluate, isData, SECTION_BYTES } from "./data";
 import { type Code, CODE_START, definedTwice, type Step } from "./routine";
 import { type Section, sectionsOf } from "./sections";
@@ -48,6 +48,7 @@ export class Layout {
   private readonly codeSections = new Map<string, { steps: Step[]; labels: Map<string, number> }>();
   private readonly sizes: { directive: Directive; here: number }[] = [];
   private owner = "";
+  private spreadsObjects = false;
 
   constructor(
     private readonly file: AssemblyFile,
@@ -59,6 +60,7 @@ export class Layout {
     const { statements, source } = this.file;
     const sections = sectionsOf(statements);
     const isCode = findCode(statements, sections);
+    this.spreadsObjects = objectsAreIndependent(statements);
     let lastCode: Section = { name: ".text", kind: "code" };
     statements.forEach((statement, index) => {
       const section = sections[index];
@@ -113,6 +115,7 @@ export class Layout {
   private dataLabel(name: string, span: Span, section: Section): DataLabel {
     if (this.isDefined(name)) throw definedTwice(name, span);
     const data = this.dataIn(section);
+    if (this.spreadsObjects && !isLocalLabel(name)) data.align(CACHE_LINE_BYTES, span);
     const label = { name, span, address: data.here };
     data.labels.push(label);
     this.dataLabels.set(name, label);
@@ -176,17 +179,42 @@ export class Layout {
     }
   }
 
+  /** clang may merge small objects into one, and define each as an offset into that. */
+  private mergedLabel(name: string): DataLabel | undefined {
+    const equate = this.equates.get(name);
+    if (!equate) return undefined;
+    const address = Number(this.evaluate(equate.expression, equate.span, equate.here));
+    const data = [...this.data.values()].find((section) => section.holds(address));
+    if (!data) return undefined;
+    const label = { name, span: equate.span, address };
+    data.labels = [...data.labels.filter((other) => !other.name.startsWith(".L_Merged")), label];
+    this.dataLabels.set(name, label);
+    return label;
+  }
+
   /** gcc gives an object's size before its label, so this waits for all of them. */
   private applySizes(): void {
     for (const { directive, here } of this.sizes) {
       const { args, span } = directive;
-      const label = this.dataLabels.get(args.at(0)?.at(0)?.text ?? "");
+      const name = args.at(0)?.at(0)?.text ?? "";
+      const label = this.dataLabels.get(name) ?? this.mergedLabel(name);
       if (label)
         label.bytes = Number(
           this.evaluate(expressionOf(args[1] ?? [], this.file.dialect.syntax, span), span, here),
         );
     }
   }
+}
+
+/**
+ * A compiler reaches one object from another only through an anchor. Without any, each can really
+ * start a line, so that code which rounds an address down to flush it finds the right one.
+ */
+function objectsAreIndependent(statements: readonly Statement[]): boolean {
+  const directives = statements.filter((statement) => statement.kind === "directive");
+  const hasAnchor = ({ args }: Directive): boolean =>
+    args.flat().some(({ text }) => /^\.L(ANCHOR|_Merged)/.test(text));
+  return directives.some(({ name }) => name === ".ident") && !directives.some(hasAnchor);
 }
 
 /**

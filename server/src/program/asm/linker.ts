@@ -21,8 +21,8 @@ type Entry =
   | { kind: "start"; exported: readonly string[] };
 
 export interface LinkerHost {
-  libraryFunction(name: string, span: Span): LibraryFunction | undefined;
-  report(diagnostic: Diagnostic): void;
+  libraryFunction: (name: string, span: Span) => LibraryFunction | undefined;
+  report: (diagnostic: Diagnostic) => void;
 }
 
 /** Turns the labels of a file into functions. */

@@ -234,7 +234,15 @@ class AssemblyLoader {
       return { kind: "function", id: this.linker.entryFromC(name, span) };
     }
     if (member !== undefined || !this.layout.equates.has(name)) return undefined;
-    return { kind: "constant", value: this.linker.symbols.valueOf(name, span) };
+    const value = this.linker.symbols.valueOf(name, span);
+    if (![...this.layout.data.values()].some((section) => section.holds(Number(value)))) {
+      return { kind: "constant", value };
+    }
+    throw new Refusal(
+      "unsupported",
+      `\`${name}\` is an address with no \`.size\`, so it is no global`,
+      span,
+    );
   }
 }
 

@@ -19,8 +19,11 @@ export function writeVector(m: Machine, { name }: MachineRegister, [low, high]: 
 
 /** Neither architecture promises that 16 bytes move at once, so they are two accesses. */
 export function loadVector(m: Machine, address: Operand, bytes: number, tags = 0): Halves {
-  const low = m.load(address, bits(Math.min(bytes, 8)), tags);
-  return [low, bytes > 8 ? m.load(m.offset(address, 8), I64, tags) : 0];
+  const type = bits(Math.min(bytes, 8));
+  // These copy whole structs, padding and all.
+  const half = (at: Operand): Operand =>
+    m.compute((to) => ({ op: "load", to, address: at, type, order: "plain", tags, copy: true }));
+  return [half(address), bytes > 8 ? half(m.offset(address, 8)) : 0];
 }
 
 export function storeVector(

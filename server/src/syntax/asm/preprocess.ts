@@ -12,7 +12,7 @@ const HASH = "\u0003";
 
 export interface Preprocessed extends MappedText {
   /** The tokens of an annotation's code, with the file's macros expanded. */
-  expand(lines: Span[]): CToken[];
+  expand: (lines: Span[]) => CToken[];
   diagnostics: Diagnostic[];
 }
 
