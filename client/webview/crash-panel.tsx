@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { classes } from "../../server/src/report/drawing/graph";
+import { layOut, textWidth } from "../../server/src/report/drawing/layout";
 import type { DrawnCrash, Scene } from "../../server/src/report/drawing/types";
 import * as views from "../../server/src/report/drawing/view";
 import { printable } from "../../server/src/report/escape";
@@ -10,6 +11,33 @@ interface CrashPanelProps {
   crash: DrawnCrash;
   view: views.View;
   onMove: (point: number) => void;
+}
+
+// As in viewer.css.
+const WIDTHS = { narrow: 410, medium: 520, wide: 640 };
+const CELL = { font: 12, padding: 12 };
+const PANEL_PADDING = 30;
+const PICTURE_OUTDENT = 14;
+
+/**
+ * The panel's size if it fits beside the picture. Moving the crash resizes both, so this goes by
+ * the counterexample's own crash: the slider must not move while it is dragged.
+ */
+export function placePanel(
+  scene: Scene,
+  showAll: boolean,
+  room: number,
+): keyof typeof WIDTHS | undefined {
+  if (!scene.crash) return undefined;
+  const { rows } = views.survivalTable(scene, scene.crash, { showAll });
+  const needed = views.survivalColumns(rows).reduce((sum, column) => {
+    const cells = [views.SURVIVAL_HEADINGS[column], ...rows.map((row) => row[column])];
+    return sum + CELL.padding + Math.max(...cells.map((cell) => textWidth(cell, CELL.font)));
+  }, PANEL_PADDING - CELL.padding);
+  const size = (["narrow", "medium"] as const).find((name) => needed <= WIDTHS[name]) ?? "wide";
+  return layOut(scene, { showAll }).width - PICTURE_OUTDENT + WIDTHS[size] <= room
+    ? size
+    : undefined;
 }
 
 /** Moves the crash point, and lists what persistent memory may then hold. */

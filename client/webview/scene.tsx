@@ -1,11 +1,11 @@
 import type { JSX } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
 import { classes, edgeClass, Graph } from "../../server/src/report/drawing/graph";
 import type { Layout } from "../../server/src/report/drawing/layout";
 import type { EventIndex, Scene } from "../../server/src/report/drawing/types";
 import { CYCLE_NOTE, type View } from "../../server/src/report/drawing/view";
 import { counted, grouped } from "../../server/src/report/text/style";
-import { CrashPanel } from "./crash-panel";
+import { CrashPanel, placePanel } from "./crash-panel";
 import { Message } from "./message";
 import { useBandInSight, usePageWidth } from "./viewport";
 
@@ -15,8 +15,6 @@ const MIN_SCALE = 0.75;
 const MANY_CARDS = 300;
 // As in viewer.css.
 const PAGE_MARGIN = 40;
-const CRASH_PANEL_WIDTH = 640;
-const PANES_WIDTH = 1280;
 
 interface SceneProps {
   scene: Scene;
@@ -34,7 +32,8 @@ export function SceneSection(props: SceneProps): JSX.Element {
   const total = scene.events.length + scene.omitted;
   const room = usePageWidth() - PAGE_MARGIN;
   const scale = Math.min(1, Math.max(MIN_SCALE, room / layout.width));
-  const isBeside = scene.crash && layout.width + CRASH_PANEL_WIDTH <= Math.min(room, PANES_WIDTH);
+  const panel = useMemo(() => placePanel(scene, view.showAll, room), [view.showAll, room]);
+  const isBeside = panel !== undefined;
   const picture = useRef<SVGSVGElement>(null);
   const band = useBandInSight(picture, layout.cards.size > MANY_CARDS, scale);
   const lastPoint = useRef(view.point);
@@ -69,7 +68,7 @@ export function SceneSection(props: SceneProps): JSX.Element {
         )}
         {detached && <span class="aside">after the counterexample's crash, not the moved one</span>}
       </h2>
-      <div class={classes("panes", isBeside && "beside")}>
+      <div class={classes("panes", isBeside && "beside", panel)}>
         {scene.crash && (
           <CrashPanel scene={scene} crash={scene.crash} view={view} onMove={props.onMoveCrash} />
         )}

@@ -185,7 +185,7 @@ function EventCard({ card, scene, fate: badge, state, picked, controls }: CardPr
           </text>
         )}
         {badge && (
-          <g class="badge" transform={`translate(${width - badgeWidth - 8} -8)`}>
+          <g class="badge" transform={`translate(${width - badgeWidth - 8} -10)`}>
             <rect width={badgeWidth} height="16" rx="8" />
             <text x={badgeWidth / 2} y="11.5">
               {badge}
