@@ -260,6 +260,7 @@ describe("refusals", () => {
     [table("AArch64 t", "", [["NOP"]], "exists 3:X0=1"), "syntax", "3:X0"],
     [table("AArch64 t", "", [["NOP | NOP"]], ""), "syntax", ";"],
     [table("AArch64 t", "", [["NOP (* open"]], ""), "syntax", "(*"],
+    [table("AArch64 t", "", [["NOP /* open"]], ""), "syntax", "/*"],
     ["", "syntax", ""],
   ])("%j", (text, code, at) => expect(problemsOf(text, path)).toMatchObject([{ code, at }]));
 

@@ -5,7 +5,7 @@ import { Cursor, type Token } from "../asm/tokens";
 const MAX_DEPTH = 200;
 
 const TOKEN =
-  /\s*(?:(\/\/[^\r\n]*|\/\*[^]*?\*\/)|([A-Za-z_.$][\w.$]*)|(\d\w*)|(\/\\|\\\/|=>|[=!<>]=|<>|<<|>>|&&|\|\||\S))/y;
+  /\s*(?:(\/\/[^\r\n]*|\/\*)|([A-Za-z_.$][\w.$]*)|(\d\w*)|(\/\\|\\\/|=>|[=!<>]=|<>|<<|>>|&&|\|\||\S))/y;
 
 /** The end of the `(* *)` comment at `start`, or undefined if it has none. They nest. */
 export function commentEnd(text: string, start: number): number | undefined {
@@ -19,9 +19,11 @@ export function commentEnd(text: string, start: number): number | undefined {
   return undefined;
 }
 
+/** Skips a block comment, herd's or C's. */
 export function skipComment(source: SourceFile, start: number): number {
-  const end = commentEnd(source.text, start);
-  if (end !== undefined) return end;
+  const { text } = source;
+  const end = text[start] === "(" ? commentEnd(text, start) : text.indexOf("*/", start + 2) + 2;
+  if (end !== undefined && end > start + 2) return end;
   throw new Refusal("syntax", "this comment is never closed", source.span(start, start + 2));
 }
 
@@ -40,6 +42,7 @@ export function scan(
     const match = TOKEN.exec(text);
     if (!match) break;
     end = TOKEN.lastIndex;
+    if (match[1] === "/*") end = skipComment(source, end - 2);
     if (match[1]) continue;
     const spelling = match[2] ?? match[3] ?? match[4];
     const span = source.span(end - spelling.length, end);

@@ -27,9 +27,9 @@ function matchAt(pattern: RegExp, text: string, position: number): RegExpExecArr
 function skipBlank(source: SourceFile, start: number): number {
   let position = start;
   for (;;) {
-    const blank = matchAt(/\s+|\/\/[^\r\n]*|\/\*[^]*?\*\//y, source.text, position);
+    const blank = matchAt(/\s+|\/\/[^\r\n]*/y, source.text, position);
     if (blank) position += blank[0].length;
-    else if (source.text.startsWith("(*", position)) position = skipComment(source, position);
+    else if (matchAt(/[(/]\*/y, source.text, position)) position = skipComment(source, position);
     else return position;
   }
 }

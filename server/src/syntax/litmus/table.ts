@@ -8,7 +8,7 @@ import type { AsmThread } from "./test";
 
 /** What ends a cell, a row or the table, or starts a comment. */
 const BOUNDARY =
-  /[|;]|\(\*|\/\/[^\r\n]*|\/\*[^]*?\*\/|(?:~\s*)?\b(?:exists|forall|final|locations|filter|[oO]bserved)\b(?!\s*[:,|;)\]])/g;
+  /[|;]|\(\*|\/\/[^\r\n]*|\/\*|(?:~\s*)?\b(?:exists|forall|final|locations|filter|[oO]bserved)\b(?!\s*[:,|;)\]])/g;
 
 interface Row {
   cells: Token[][];
@@ -65,7 +65,7 @@ function splitRows(source: SourceFile, start: number): { rows: Row[]; end: numbe
     const cell = cells[cells.length - 1];
     for (const token of tokenize(mapped, position, stop)) cell.push(token);
     position = stop + mark.length;
-    if (mark === "(*") position = skipComment(source, stop);
+    if (mark === "(*" || mark === "/*") position = skipComment(source, stop);
     else if (mark === "|") cells.push([]);
     else if (mark.startsWith("/")) continue;
     else if (mark === ";" && isPrefix(cell)) continue;
