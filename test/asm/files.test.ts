@@ -221,6 +221,37 @@ describe("what compilers do", () => {
     ]);
   });
 
+  test.each([
+    ["movq %fs:0, %rax; incl own@tpoff(%rax); movl %fs:own@tpoff, %eax", "eax"],
+    [
+      "mrs x1, tpidr_el0; add x1, x1, #:tprel_hi12:own, lsl #12; add x1, x1, #:tprel_lo12_nc:own; ldr w0, [x1]; add w0, w0, 1; str w0, [x1]",
+      "w0",
+    ],
+    [
+      "lui a1, %tprel_hi(own); add a1, a1, tp, %tprel_add(own); lw a0, %tprel_lo(own)(a1); addi a0, a0, 1; sw a0, %tprel_lo(own)(a1)",
+      "a0",
+    ],
+  ])("each thread has its own thread-local data: %s", (code, register) => {
+    const text = `//@ observe a.${register}, b.${register}
+      //@ thread
+      a: ${code}
+      //@ thread
+      b: ${code}
+      .section .tbss,"awT",@nobits
+      other: .zero 4
+      .section .tdata,"awT"
+      own: .long 4`;
+    expect(outcomesOf(text)).toEqual([`a.${register}=5 b.${register}=5`]);
+  });
+
+  test("`rep stos` fills a local array", () => {
+    const text = `#@ observe t.ebx, t.edx
+      #@ thread
+      t: leaq -16(%rsp), %rdi; movl $3, %ecx; movl $9, %eax; rep stosl
+         movl -8(%rsp), %ebx; movl -4(%rsp), %edx; ret`;
+    expect(outcomesOf(text)).toEqual(["t.ebx=9 t.edx=0"]);
+  });
+
   test("a flush of an address that is rounded down reaches its object", () => {
     const text = `#@ after crash: a == 1 ==> b == 1
       #@ thread
@@ -291,10 +322,11 @@ describe("refusals", () => {
   test.each([
     ["cpuid", "unsupported", "cpuid", "`cpuid` is not modelled"],
     ["mfense", "unsupported", "mfense", "did you mean `mfence`"],
-    ["rep stosq", "unsupported", "rep stosq", "`rep stosq`"],
+    ["rep stosq", "unsupported", "rep stosq", "only on the thread's stack"],
+    ["rep movsb", "unsupported", "rep movsb", "`rep movsb`"],
     ["movl $1, y(%rip)", "unsupported", "movl $1, y(%rip)", "`y` has no definition"],
     ["call launch", "unsupported", "call launch", "`launch` has no definition"],
-    ["movl %fs:8, %eax", "unsupported", "movl %fs:8, %eax", "thread-local"],
+    ["movl %fs:8, %eax", "unsupported", "movl %fs:8, %eax", "`fs:8`"],
     ["nop; .byte 0x0f, 0x05", "unsupported", ".byte 0x0f, 0x05", "as code"],
     ["pushq $1", "unsupported", "ret", "other than its caller"],
     ["dc cvac, x0", "unsupported", "dc cvac, x0", "`dc cvap`"],

@@ -45,6 +45,7 @@ describe("x86", () => {
     ["movq $5,%rcx; lock cmpxchg16b buf(%rip); lock cmpxchg16b buf(%rip); movq %rdx,%rax", 5],
     ["movl $6,buf(%rip); lock negl buf(%rip); movslq buf(%rip),%rax", -6],
     ["movl $3,%ecx; 1: addl $2,%eax; loop 1b", 6],
+    ["movq $0x504,%rbx; movq %rbx,%xmm0; psrldq $1,%xmm0; movq %xmm0,%rax", 5],
     ["pushq $8; pushq $9; popq %rbx; popq %rax", 8],
     [
       "movl $7,%ebx; movd %ebx,%xmm0; pshufd $0,%xmm0,%xmm0; movaps %xmm0,buf(%rip); movl buf+12(%rip),%eax",
@@ -87,6 +88,7 @@ describe("AArch64", () => {
     [`${buf} mov w1,#-1; stsmin w1,[x9]; mov w1,#6; ldclr w1,w2,[x9]; ldrsw x0,[x9]`, -7],
     [`${buf} mov x3,#7; caspal x0,x1,x2,x3,[x9]; ldr x0,[x9,#8]`, 7],
     [`${buf} mov w1,#3; dup v0.4s,w1; str q0,[x9]; ldr w0,[x9,#12]`, 3],
+    [`${buf} mov w1,#3; str w1,[x9]; ld1r {v0.4s},[x9]; addv s0,v0.4s; fmov w0,s0`, 12],
     ["ldr x0,=0x123456789; dmb ish", 0x123456789],
   ])("%s", (code, value) => expect(valueOf("x0", code)).toBe(value));
 });

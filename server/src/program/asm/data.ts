@@ -64,7 +64,7 @@ export class DataSection {
 
   constructor(
     readonly section: Section,
-    private readonly start: number,
+    readonly start: number,
     private readonly syntax: Syntax,
     private readonly evaluate: Evaluate,
   ) {

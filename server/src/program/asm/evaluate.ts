@@ -9,6 +9,8 @@ export interface Symbols {
   valueOf(name: string, span: Span): Value;
   /** The address of a read-only word that holds `address`, as in the global offset table. */
   slotFor?(address: Value): Value;
+  /** How far a thread-local symbol, at `address`, lies from the thread pointer. */
+  threadOffset?(address: Value): Value;
 }
 
 export const BINARY_OPERATORS: Readonly<Record<string, Operator>> = {
@@ -85,13 +87,17 @@ export function evaluate(expression: Expression, symbols: Symbols, span: Span): 
 }
 
 function relocate(name: string, target: () => Value, symbols: Symbols, span: Span): Value {
-  if (name === "pcrel_lo") return 0;
+  // Where an offset comes in parts, one part takes all of it.
+  if (/^(pcrel_lo|tprel_(hi|hi12|add))$/.test(name)) return 0;
+  if (symbols.threadOffset && symbols.slotFor) {
+    if (/^(tpoff|tprel_lo(12(_nc)?)?)$/.test(name)) return symbols.threadOffset(target());
+    if (name === "gottpoff") return symbols.slotFor(symbols.threadOffset(target()));
+  }
   const direct = entryOf(RELOCATIONS, name);
   if (direct) return fromBigInt(direct(BigInt(target())));
   const indirect = entryOf(THROUGH_TABLE, name);
   if (indirect && symbols.slotFor) return fromBigInt(indirect(BigInt(symbols.slotFor(target()))));
   const group = /^abs_g([0-3])(_nc)?$/.exec(name);
   if (group) return fromBigInt(BigInt(target()) & (0xffffn << BigInt(16 * Number(group[1]))));
-  const what = /tp|tls/.test(name) ? "thread-local storage" : "the relocation";
-  throw new Refusal("unsupported", `${what} \`${name}\` is not modelled in assembly`, span);
+  throw new Refusal("unsupported", `the relocation \`${name}\` is not modelled`, span);
 }

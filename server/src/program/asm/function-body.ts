@@ -80,6 +80,19 @@ export class FunctionBody extends Routine {
     return this.symbols.valueOf(name, span);
   }
 
+  /** `Linker.finish` says which global. */
+  override threadPointer(): Operand {
+    if (!this.linkage.symbols.hasThreadLocals) return super.threadPointer();
+    return this.machine.compute((to) => ({ op: "threadLocal", to, global: 0 }));
+  }
+
+  override initialize(values: ReadonlyMap<string, Operand>): void {
+    super.initialize(values);
+    const { dialect, symbols } = this.linkage;
+    if (dialect.syntax === "riscv" && symbols.hasThreadLocals)
+      this.machine.set("x4", this.threadPointer());
+  }
+
   private nameOf(target: Expression): string | undefined {
     const symbol = target.kind === "relocation" && target.name === "plt" ? target.operand : target;
     return symbol.kind === "symbol" && symbol.name !== "."

@@ -42,7 +42,6 @@ export class Layout {
   /** Those that `.type` declares to be functions, and those that `.globl` exports. */
   readonly functions = new Set<string>();
   readonly exported = new Set<string>();
-  readonly threadLocals = new Set<string>();
   /** For each code label, the function in whose text it stands. */
   readonly owners = new Map<string, string>();
   private readonly codeSections = new Map<string, { steps: Step[]; labels: Map<string, number> }>();
@@ -119,7 +118,6 @@ export class Layout {
     const label = { name, span, address: data.here };
     data.labels.push(label);
     this.dataLabels.set(name, label);
-    if (section.kind === "thread") this.threadLocals.add(name);
     return label;
   }
 

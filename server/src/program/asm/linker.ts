@@ -4,7 +4,7 @@ import type { AssemblyFile } from "../../syntax/asm/file";
 import type { Dialect } from "../../syntax/asm/statement";
 import type { LibraryFunction } from "../c/standalone";
 import { constant, type Operand, register } from "../instruction";
-import { type Func, functionAddress, type FunctionId } from "../program";
+import { type Func, functionAddress, type FunctionId, type Global } from "../program";
 import { ARGUMENT_COUNT, conventionOf, isRuntimeFunction } from "./calling";
 import { Emitter, PROLOGUE } from "./emitter";
 import { CALLER, FunctionBody, type Linkage } from "./function-body";
@@ -125,8 +125,20 @@ export class Linker implements Linkage {
     return m.finish(name, span, ARGUMENT_COUNT);
   }
 
+  /** Call it once all C is lowered too. Gives the program's globals: `others`, and its own. */
+  finish(others: readonly Global[]): Global[] {
+    this.padCallsFromC();
+    const globals = [...others, ...this.symbols.table(), ...this.symbols.threadBlock()];
+    for (const { id } of this.entries.values()) {
+      for (const instruction of this.functions[id].code) {
+        if (instruction.op === "threadLocal") instruction.global = globals.length - 1;
+      }
+    }
+    return globals;
+  }
+
   /** C does not know how many arguments a label takes, so it passes zeros for the rest. */
-  padCallsFromC(): void {
+  private padCallsFromC(): void {
     const ours = new Set([...this.entries.values()].map(({ id }) => id));
     const fromC = new Set(
       [...this.entries.values()].flatMap(({ kind, id }) =>

@@ -114,8 +114,7 @@ class AssemblyLoader {
     for (const annotation of annotations)
       this.problems.attempt(() => this.applyAnnotation(program, annotation));
     linker.link();
-    program.globals = [...c.finish(), ...linker.symbols.table(), ...this.globals];
-    linker.padCallsFromC();
+    program.globals = linker.finish([...c.finish(), ...this.globals]);
     return program;
   }
 

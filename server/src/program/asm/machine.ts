@@ -10,6 +10,8 @@ import type { Architecture } from "../program";
 import type { IntType, Value } from "../value";
 import { bits, Emitter, type Input, type Label, operandOf, unsigned } from "./emitter";
 
+export const STACK_BYTES = 64 * 1024;
+
 export type Flag = "zero" | "sign" | "carry" | "overflow";
 
 /** What an instruction needs to know of the code around it. */
@@ -23,6 +25,8 @@ export interface Surroundings {
   /** The return address is already in its register or on the stack. */
   call(target: Expression | Operand, span: Span): void;
   return(address: Operand): void;
+  /** Where the thread's own copies of thread-local data start. */
+  threadPointer(): Operand;
 }
 
 export interface InstructionSet {

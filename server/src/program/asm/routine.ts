@@ -14,13 +14,12 @@ import { I32, type Value } from "../value";
 import type { Label } from "./emitter";
 import { evaluate, type Symbols } from "./evaluate";
 import { instructionSetOf } from "./instruction-sets";
-import { type Flag, Machine, type Surroundings } from "./machine";
+import { type Flag, Machine, STACK_BYTES, type Surroundings } from "./machine";
 
 /** Each instruction counts as this long, which is true on Arm, where jump tables rely on it. */
 const INSTRUCTION_BYTES = 4;
 export const CODE_START = 0x2000_0000;
 
-const STACK_BYTES = 64 * 1024;
 /** Room above the stack pointer, where a caller's frame would be. */
 const CALLER_BYTES = 256;
 
@@ -159,7 +158,14 @@ export class Routine implements Surroundings {
     const { code, symbols } = this;
     const valueOf = (name: string): Value =>
       name === "." ? addressOfStep(code, this.index) : this.valueOf(name, span);
-    return evaluate(expression, { valueOf, slotFor: symbols.slotFor?.bind(symbols) }, span);
+    const slotFor = symbols.slotFor?.bind(symbols);
+    const threadOffset = symbols.threadOffset?.bind(symbols);
+    return evaluate(expression, { valueOf, slotFor, threadOffset }, span);
+  }
+
+  threadPointer(): Operand {
+    const message = "the thread pointer is modelled only in a file with thread-local data";
+    throw new Refusal("unsupported", message, this.machine.span);
   }
 
   protected valueOf(name: string, span: Span): Value {

@@ -11,7 +11,7 @@ const KINDS: [RegExp, Section["kind"]][] = [
   [/^\.(debug|note|comment|eh_frame|gcc_except_table|llvm|gnu|stab|riscv|ARM)/, "ignored"],
   [/^\.text/, "code"],
   [/^\.(s?rodata|rdata|data\.rel\.ro)/, "constant"],
-  [/^\.t(data|bss)/, "thread"],
+  [/^\.t(?=data|bss)/, "thread"],
   [/^\.(s?data|s?bss)/, "data"],
 ];
 

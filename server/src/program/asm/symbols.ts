@@ -6,6 +6,7 @@ import { spelledName } from "../../syntax/asm/reader";
 import type { Expression } from "../../syntax/asm/statement";
 import { type Global, GLOBALS_START } from "../program";
 import type { Value } from "../value";
+import type { DataSection } from "./data";
 import { evaluate, type Symbols } from "./evaluate";
 import { isLocalLabel, Layout } from "./layout";
 import { addressOfStep } from "./routine";
@@ -50,14 +51,7 @@ export class SymbolTable implements Symbols {
   }
 
   valueOf(name: string, span: Span): Value {
-    const { code, dataLabels, equates, threadLocals } = this.layout;
-    if (threadLocals.has(name)) {
-      throw new Refusal(
-        "unsupported",
-        `the thread-local \`${name}\` is not modelled in assembly`,
-        span,
-      );
-    }
+    const { code, dataLabels, equates } = this.layout;
     const known =
       dataLabels.get(name)?.address ?? this.equateValues.get(name) ?? this.addressTaken.get(name);
     if (known !== undefined) return known;
@@ -95,6 +89,36 @@ export class SymbolTable implements Symbols {
       `\`${spelledName(name)}\` has no definition in this file${hint}`,
       span,
     );
+  }
+
+  private get threadSection(): DataSection | undefined {
+    return [...this.layout.data.values()].find(({ section }) => section.kind === "thread");
+  }
+
+  get hasThreadLocals(): boolean {
+    return this.threadSection !== undefined;
+  }
+
+  threadOffset(address: Value): Value {
+    return Number(address) - (this.threadSection?.start ?? 0);
+  }
+
+  /** All the thread-local objects as one, which the thread pointer leads to. */
+  threadBlock(): Global[] {
+    const section = this.threadSection;
+    if (!section) return [];
+    const { start: address, here } = section;
+    const members = section.toGlobals();
+    const initial = new Uint8Array(here - address);
+    for (const member of members) initial.set(member.initial, member.address - address);
+    const fields = members.map(({ name, shape, address: at }) => ({
+      name,
+      shape,
+      offset: at - address,
+    }));
+    const shape = { kind: "record" as const, bytes: initial.length, fields };
+    const span = members.at(0)?.span ?? this.file.source.span(0, 0);
+    return [{ name: "thread", span, address, shape, initial, threadLocal: true }];
   }
 
   slotFor(address: Value): Value {

@@ -71,7 +71,11 @@ function parseModifier(cursor: Cursor): Modifier {
 export function parseAarch64Operand(cursor: Cursor, dialect: Dialect): OperandForm {
   if (cursor.accept("[")) return parseAddress(cursor, dialect);
   if (cursor.accept("=")) return { kind: "immediate", value: parseImmediate(cursor), pooled: true };
-  if (cursor.text() === "{") {
+  if (cursor.accept("{")) {
+    const spelling = cursor.text();
+    const register = acceptRegister(cursor, dialect);
+    if (register && cursor.accept("}") && cursor.done)
+      return { kind: "register", register, spelling };
     throw new Refusal("unsupported", "lists of vector registers are not modelled", cursor.span);
   }
   if (MODIFIER.test(cursor.text())) return { kind: "modifier", ...parseModifier(cursor) };

@@ -5,7 +5,7 @@ const SIGNS: [Exclude<Syntax, "nasm">, RegExp][] = [
   ["att", /%([re]?([a-d]x|[sd]i|[sbi]p)|r\d+[dwb]?|[a-d][lh]|xmm\d+)\b|^[a-z ]+\s\$/],
   [
     "aarch64",
-    /^\.arch\s+armv|^(adrp?|dmb|dsb|isb|dc|yield|cbn?z|tbn?z|bl|b\.\w\w|(ld|st)(a?x?r[bh]?|lx?r[bh]?|p))\b|^\w+\s+([wx]\d+\s*,\s*#|w\d+\s*,)|\[\s*(x\d+|sp)\b/,
+    /^\.arch\s+armv|^(adrp?|mrs|dmb|dsb|isb|dc|yield|cbn?z|tbn?z|bl|b\.\w\w|(ld|st)(a?x?r[bh]?|lx?r[bh]?|p))\b|^\w+\s+([wx]\d+\s*,\s*#|w\d+\s*,)|\[\s*(x\d+|sp)\b/,
   ],
   [
     "riscv",
@@ -26,7 +26,7 @@ export function detectSyntax(text: string): Exclude<Syntax, "nasm"> | undefined 
   const votes = new Map<Exclude<Syntax, "nasm">, number>();
   const code = text
     .toLowerCase()
-    .replace(/\/\*[^]*?(\*\/|$)|\/\/.*|^[ \t]*[#;].*|[#;][ @].*|"[^"\r\n]*"/gm, "");
+    .replace(/\/\*[^]*?(\*\/|$)|\/\/.*|^[ \t]*[#;].*|#[ @].*|;@.*|"[^"\r\n]*"/gm, "");
   for (const line of code.split(/[\r\n;]/)) {
     const statement = line.slice(0, 200).replace(/^(\s*[\w.$]+:)*\s*/, "");
     if (/^\.(?!arch|option|attribute|intel_)/.test(statement)) continue;

@@ -113,6 +113,11 @@ const SYSTEM: Handlers = {
   cbnz: onZero(false),
   tbz: onBit(false),
   tbnz: onBit(true),
+  mrs(m, o) {
+    o.expect(2);
+    if (o.word(1) !== "tpidr_el0") throw o.unsupported(`from \`${o.word(1)}\``);
+    m.write(o.register(0), m.surroundings.threadPointer());
+  },
   hint(_, o) {
     if (!IDLE_HINTS.includes(o.below(0, 128))) throw o.unsupported(`#${o.word(0)}`);
   },

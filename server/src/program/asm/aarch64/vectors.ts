@@ -1,5 +1,5 @@
 import type { Operator } from "../../value";
-import type { Input } from "../emitter";
+import { bits, type Input } from "../emitter";
 import type { Handler, Handlers, Operands } from "../operands";
 import { fromLanes, lanesOf, laneWise, readVector, writeVector } from "../vectors";
 import { modified } from "./arithmetic";
@@ -67,6 +67,20 @@ export const VECTORS: Handlers = {
   ins: move,
   umov: move,
   dup: (_, o) => fill(o, scalarAt(o, 1)),
+  ld1r(m, o) {
+    o.expect(2);
+    const { base } = o.memory(1);
+    if (base) fill(o, m.load(m.read(o.general(base, 1)), bits(o.vector(0).laneBytes ?? 8)));
+  },
+  addv(m, o) {
+    const [target, source] = [o.vector(0), o.vector(1)];
+    const parts = lanesOf(m, readVector(m, source), source.laneBytes ?? 8).slice(
+      0,
+      source.bytes / target.bytes,
+    );
+    const sum = parts.reduce<Input>((total, part) => m.binary("add", total, part), 0);
+    writeVector(m, target, [m.convert(sum, bits(target.bytes)), 0]);
+  },
   movi: immediate(false),
   mvni: immediate(true),
   add: lanes("add"),

@@ -164,8 +164,8 @@ export function arithmeticHandler(mnemonic: string): Handler | undefined {
   return (m, o) => {
     const bytes = isWord ? 4 : m.word.bytes;
     // A relocation for the linker may follow, as in `add a0, a0, tp, %tprel_add(x)`.
-    if (o.length === 4) o.constant(3);
-    o.expect(unary ? 2 : 3);
+    if (o.length === 4 && o.expression(3).kind === "relocation") o.constant(3);
+    else o.expect(unary ? 2 : 3);
     const left = zeroExtends ? m.convert(o.read(1), unsigned(4)) : o.read(1);
     if (unary) writeResult(o, unary(m, left, bytes), bytes);
     else if (binary) writeResult(o, binary(m, left, o.value(2), bytes), bytes);

@@ -5,7 +5,7 @@ import { not, type Test, TESTS } from "../flags";
 import type { InstructionSet, Machine } from "../machine";
 import { entryOf, nothing, unknownInstruction } from "../operands";
 import { ARITHMETIC } from "./arithmetic";
-import { extend, MEMORY, pop, push } from "./memory";
+import { extend, fillStack, MEMORY, pop, push } from "./memory";
 import { type X86Handler, type X86Handlers, X86Operands } from "./operands";
 import { VECTORS } from "./vectors";
 
@@ -116,6 +116,10 @@ function nameOf({ mnemonic, prefixes, span }: AsmInstruction): string {
 }
 
 function lower(m: Machine, instruction: AsmInstruction): void {
+  const filled = /^rep stos([bwldq])$/.exec(
+    [...instruction.prefixes, instruction.mnemonic].join(" "),
+  );
+  if (filled) return fillStack(m, SUFFIX_BYTES[filled[1]] ?? 4);
   const name = nameOf(instruction);
   const o = new X86Operands(m, instruction);
   if (o.isLocked && !o.is(0, "memory") && !name.startsWith("xchg")) {

@@ -3,10 +3,13 @@ import type { IntType } from "../../value";
 import { highHalf, join } from "../bit-tricks";
 import { bits, type Input, signed, unsigned } from "../emitter";
 import { setSumFlags } from "../flags";
-import type { Machine } from "../machine";
+import { type Machine, STACK_BYTES } from "../machine";
 import { nothing } from "../operands";
 import { modify, subtract } from "./arithmetic";
 import { writeRegister, type X86Handler, type X86Handlers, type X86Operands } from "./operands";
+
+/** A leaf function may use this much below its stack pointer. */
+const RED_ZONE_BYTES = 128;
 
 export function push(m: Machine, value: Input): void {
   const top = m.offset(m.get("rsp"), -m.word.bytes);
@@ -81,6 +84,27 @@ const compareExchangePair =
     m.set("rax", m.select(differs, m.convert(old, bits(bytes)), m.get("rax")));
     m.set("rdx", m.select(differs, m.convert(highHalf(m, old, bytes), bits(bytes)), m.get("rdx")));
   };
+
+/** The stores of a string instruction have no set order, which matters only off the stack. */
+export function fillStack(m: Machine, bytes: number): void {
+  const offStack = m.binary(
+    "ge",
+    m.binary("sub", m.get("rdi"), m.offset(m.get("rsp"), -RED_ZONE_BYTES)),
+    STACK_BYTES,
+    unsigned(8),
+  );
+  m.when(offStack, () =>
+    m.emit({ op: "unsupported", message: "`rep stos` is modelled only on the thread's stack" }),
+  );
+  const top = m.label();
+  m.place(top);
+  m.when(m.get("rcx"), () => {
+    m.store(m.get("rdi"), m.get("rax"), bits(bytes));
+    m.set("rdi", m.offset(m.get("rdi"), bytes));
+    m.set("rcx", m.binary("sub", m.get("rcx"), 1));
+    m.jump(top);
+  });
+}
 
 const fence =
   (kind: HardwareFence): X86Handler =>

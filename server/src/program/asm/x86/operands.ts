@@ -70,8 +70,7 @@ export class X86Operands extends Operands {
     at: number,
   ): Operand {
     const m = this.machine;
-    if (segment === "fs" || segment === "gs")
-      throw this.unsupported(`through \`${segment}\` (thread-local storage)`);
+    if (segment === "gs") throw this.unsupported("through `gs`");
     const offset = this.evaluate(displacement, at);
     const type = (base ?? index)?.bytes === 4 ? unsigned(4) : bits(8);
     let sum: Operand = constant(offset);
@@ -79,7 +78,7 @@ export class X86Operands extends Operands {
       sum = m.binary("add", m.read(this.general(base, at)), offset, type);
     if (index)
       sum = m.binary("add", sum, m.binary("mul", m.read(this.general(index, at)), scale), type);
-    return sum;
+    return segment === "fs" ? m.binary("add", sum, m.surroundings.threadPointer()) : sum;
   }
 
   /** Reads a register, a constant or memory. */
@@ -87,9 +86,14 @@ export class X86Operands extends Operands {
     const operand = this.at(index);
     if (operand.kind !== "memory") return this.value(index);
     const { segment = "", base, displacement } = operand;
-    const isCanary =
-      !base && displacement?.kind === "number" && Number(displacement.value) === CANARIES[segment];
-    return isCanary ? constant(0) : this.machine.load(this.address(index), bits(bytes));
+    if (segment && !base && !operand.index && displacement?.kind === "number") {
+      // The thread's control block: its own address, and the canary.
+      const offset = Number(displacement.value);
+      if (offset === CANARIES[segment]) return constant(0);
+      if (segment === "fs" && offset === 0) return this.machine.surroundings.threadPointer();
+      throw this.unsupported(`from \`${segment}:${offset}\``);
+    }
+    return this.machine.load(this.address(index), bits(bytes));
   }
 
   put(index: number, value: Input, bytes: number, tags = 0): void {

@@ -113,6 +113,11 @@ export const VECTORS: X86Handlers = {
       ),
     );
   },
+  psrldq(m, o) {
+    o.expect(2, 3);
+    const kept = lanesOf(m, source(o, o.length - 2), 1).slice(o.below(o.length - 1, 256));
+    writeVector(m, o.vector(0), fromLanes(m, kept, 1));
+  },
   pxor: xor,
   xorps: xor,
   xorpd: xor,
