@@ -92,6 +92,14 @@ int note, ready;
     ]);
   });
 
+  test("says where a heap block comes from", () => {
+    const text = `int *slot;
+//@ thread a: store(&slot, malloc(4), release);
+//@ thread b: int *p = load(&slot, acquire);`;
+    expect(rowsOf(hover(text, "load"))).toContain("&heap1 | line 2");
+    expect(hover(text, "load")).toContain("Allocated: `heap1` on line 2.");
+  });
+
   test("in recovery, says what survived", () => {
     const text = `${COMMIT}//@ recovery: if (valid) { int seen = data + 0; }`;
     expect(rowsOf(hover(text, "data + 0", { path: "a.c" })).slice(1)).toEqual([

@@ -1,9 +1,10 @@
 // The hint after each persistent write: by which line it is durable.
 import { Durability, persistentWrites } from "../execution/durability";
 import type { ExecutionEvent } from "../execution/execution";
-import { explore } from "../explore/explore";
+import { exploreEveryRun } from "../explore/every-run";
 import type { Leaf } from "../explore/leaf";
 import type { Model } from "../models/model";
+import type { Instruction } from "../program/instruction";
 import { lineOf, spanKey, type SourceFile, type Span } from "../source/source-file";
 import type { Inlay } from "./insight";
 import type { Answer, Searched, Study } from "./study";
@@ -49,7 +50,9 @@ function findFates(study: Study, model: Model): Searched<Map<string, Fates>> {
     if (!places.has(key)) places.set(key, { span, points: new Map(), ...unknown });
     return places.get(key)!;
   };
-  const scan = (leaf: Leaf): void => {
+  const visit = (leaf: Leaf): void => {
+    // Most recoveries only read, and there is one for each crash state.
+    if (!leaf.graph.liveEvents().some(({ kind }) => kind === "write")) return;
     const { execution } = leaf.crashSnapshot();
     const durability = new Durability(execution);
     for (const id of persistentWrites(execution)) {
@@ -69,12 +72,12 @@ function findFates(study: Study, model: Model): Searched<Map<string, Fates>> {
       }
     }
   };
-  const visit = (leaf: Leaf): void => {
-    scan(leaf);
-    if (program.recovery !== undefined) leaf.forEachCrash((_, recovery) => scan(recovery!));
-  };
-  const cuts = explore(program, model, { visit }, study.bounds());
+  const cuts = exploreEveryRun(program, model, { visit, concerns: mayWrite }, study.bounds());
   return { value: places, cut: study.describeCuts(cuts) };
+}
+
+function mayWrite({ op }: Instruction): boolean {
+  return ["store", "storeExclusive", "update", "cas"].includes(op);
 }
 
 /** The word of a mutex, say, which is not the user's data. */

@@ -6,7 +6,7 @@ import { heading, text, type Block, type Topic } from "./insight";
 import { findReadings, isLoad, type Load, type Reading } from "./readings";
 import { modelColumn, perModel, presence } from "./state-table";
 import type { Answer, Study } from "./study";
-import { listed, modelNames, placeNames } from "./words";
+import { listed, modelNames, placeName, placeNames } from "./words";
 
 export function loadTopics(study: Study): Topic[] {
   const { program } = study;
@@ -62,6 +62,7 @@ function explainLoad(study: Study, load: Load): Block[] {
     ),
     ...caveats,
     { kind: "table", columns, rows },
+    ...allocations(study, readings),
   ];
 }
 
@@ -83,11 +84,19 @@ function originsOf({ program }: Study, group: Reading[]): string {
   };
   const plain = describe(group.filter(({ hasSurvived }) => !hasSurvived));
   const survived = describe(group.filter(({ hasSurvived }) => hasSurvived));
-  const parts = [
-    listed(plain, "or"),
-    survived.length > 0 ? `across a crash, ${listed(survived, "or")}` : "",
-  ];
-  return parts.filter(Boolean).join("; ");
+  const [before, across] = [listed(plain, "or"), listed(survived, "or")];
+  if (across === "") return before;
+  if (across === before) return `${before}, also across a crash`;
+  return `${before && `${before}; `}across a crash, ${across}`;
+}
+
+/** The user never named a heap block, but did write the call that made it. */
+function allocations({ program }: Study, readings: Reading[]): Block[] {
+  const places = new Map(readings.flatMap(({ heapBlocks }) => heapBlocks));
+  const parts = [...places].map(
+    ([name, span]) => `\`${name}\` on ${placeName(span, program.source)}`,
+  );
+  return parts.length > 0 ? [text(`Allocated: ${listed(parts.sort())}.`)] : [];
 }
 
 /** A load of a thread's own stack, or of a constant, is no event, and there is nothing to say. */

@@ -3,7 +3,7 @@ import type { Action } from "../execution/action";
 import { sourceOf, type Event } from "../execution/graph";
 import type { Location } from "../execution/memory";
 import type { Names } from "../execution/names";
-import { explore } from "../explore/explore";
+import { exploreEveryRun } from "../explore/every-run";
 import type { Leaf } from "../explore/leaf";
 import type { SurvivingMemory } from "../explore/surviving-memory";
 import type { Model } from "../models/model";
@@ -27,6 +27,8 @@ export interface Reading {
   origin?: Span;
   /** Whether the write came before a crash, and the read after it. */
   hasSurvived: boolean;
+  /** The heap blocks that the location and the value name, with where each was allocated. */
+  heapBlocks: [name: string, span: Span][];
 }
 
 export function isLoad(instruction: Instruction): instruction is Load {
@@ -87,22 +89,26 @@ export function findReadings(study: Study, model: Model, span: Span): Searched<R
     names ??= leaf.names();
     const name = names.location(location);
     const text = names.value(value, location, (action.instruction as Load).type.signed);
-    readings.set(key, { thread, location: name, address, value, text, origin, hasSurvived });
+    const target = text.startsWith("&") ? leaf.runner.memory.blockNear(Number(value)) : undefined;
+    const heapBlocks = [location.block, target].flatMap((block): Reading["heapBlocks"] =>
+      block?.kind === "heap" && !block.span.file.isLibrary
+        ? [[names!.block(block), block.span]]
+        : [],
+    );
+    const reading = { thread, location: name, address, value, text, origin, hasSurvived };
+    readings.set(key, { ...reading, heapBlocks });
   };
-  const scan = (leaf: Leaf): void => {
+  const visit = (leaf: Leaf): void => {
     for (const event of leaf.graph.liveEvents()) {
       if (event.kind === "read" && isAt(event.action.instruction, span)) record(leaf, event);
     }
-  };
-  const visit = (leaf: Leaf): void => {
-    scan(leaf);
-    if (program.recovery !== undefined) leaf.forEachCrash((_, recovery) => scan(recovery!));
   };
   const restart = (): void => {
     // A restart may split a location in parts, and has a memory of its own to name.
     readings.clear();
     names = undefined;
   };
-  const cuts = explore(program, model, { visit, restart }, study.bounds());
+  const concerns = (instruction: Instruction): boolean => isAt(instruction, span);
+  const cuts = exploreEveryRun(program, model, { visit, restart, concerns }, study.bounds());
   return { value: [...readings.values()], cut: study.describeCuts(cuts) };
 }

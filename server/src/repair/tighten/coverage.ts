@@ -1,7 +1,7 @@
 // Which code the file's threads and recovery really run. Nothing is known about the rest.
 import type { Subject } from "../../checks/subject";
 import type { Action } from "../../execution/action";
-import { explore } from "../../explore/explore";
+import { exploreEveryRun } from "../../explore/every-run";
 import type { Leaf } from "../../explore/leaf";
 import { constant, type Instruction } from "../../program/instruction";
 import type { Program } from "../../program/program";
@@ -35,18 +35,15 @@ export class Coverage {
     const markers = new Set<Instruction>();
     const marked = withMarkers(program, new Set(places.map(spanKey)), markers);
     const seen = new WeakSet<Action>();
-    const scan = ({ graph }: Leaf): void => {
+    const visit = ({ graph }: Leaf): void => {
       for (const { kind, action } of graph.liveEvents()) {
         if (kind !== "choose" || seen.has(action)) continue;
         seen.add(action);
         if (markers.has(action.instruction!)) this.add(action);
       }
     };
-    const visit = (leaf: Leaf): void => {
-      scan(leaf);
-      if (program.recovery !== undefined) leaf.forEachCrash((_, recovery) => scan(recovery!));
-    };
-    for (const model of models) explore(marked, model, { visit }, bounds);
+    const concerns = (instruction: Instruction): boolean => markers.has(instruction);
+    for (const model of models) exploreEveryRun(marked, model, { visit, concerns }, bounds);
   }
 
   /** Whether some execution gets to the place other than through one of the `removed` calls. */
