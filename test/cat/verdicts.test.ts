@@ -94,12 +94,14 @@ describe("the probe", () => {
   test("finds what a model leaves out", () => {
     const coherence = "acyclic po-loc | rf | co | fr";
     const atomicity = "empty rmw & (fre; coe)";
-    const causality = "acyclic addr | data | ctrl | rf";
+    const causality = "acyclic addr; po? | data | ctrl | rf";
     const probed = (...axioms: string[]) => probe(load(axioms.join("\n")), "aarch64");
     expect(probed(coherence, atomicity, causality)).toEqual(all);
     expect(probed(atomicity, causality)).toEqual({ ...all, coherent: false });
     expect(probed(coherence, causality)).toEqual({ ...all, atomic: false });
-    expect(probed(coherence, atomicity, "acyclic addr | data | rf").ordersDependencies).toBe(false);
+    for (const weaker of ["acyclic addr; po? | data | rf", "acyclic addr | data | ctrl | rf"]) {
+      expect(probed(coherence, atomicity, weaker).ordersDependencies).toBe(false);
+    }
     expect(probed("acyclic po-loc \\ R * R | rf | co | fr").coherent).toBe(false);
   });
 });

@@ -17,6 +17,7 @@ export const C11: Vocabulary = {
     fence: 3,
     if: 3,
     assume: 1,
+    spin: 2,
     choose: 1,
     fork: 1,
   },

@@ -14,9 +14,10 @@ export interface Vocabulary {
   fences: string[];
   flushes?: (Statement & { kind: "flush" })["flush"][];
   memoryTypes?: Program["memoryTypes"][string][];
+  /** Programs half as long again, which is too long for the naive enumerator. */
+  isLong?: boolean;
 }
 
-/** The naive enumerator is exponential in this. */
 const MAX_ACCESSES = 9;
 const ACCESSES = ["load", "store", "exchange", "add", "cas", "loadExclusive"];
 const LAYOUTS = [
@@ -48,6 +49,9 @@ function drafts({ weights }: Vocabulary, isEntangled = false) {
 
 type Draft = ReturnType<typeof drafts> extends fc.Arbitrary<infer Value> ? Value : never;
 
+const scaled = (length: number, { isLong }: Vocabulary) =>
+  isLong ? Math.ceil(1.5 * length) : length;
+
 const pick = <Item>(items: Item[], draw: number) => items[draw % items.length];
 
 class Assembler {
@@ -68,7 +72,7 @@ class Assembler {
 
   private block(pending: Draft[], thread: Thread): Statement[] {
     const body: Statement[] = [];
-    while (pending.length > 0 && this.accesses < MAX_ACCESSES) {
+    while (pending.length > 0 && this.accesses < scaled(MAX_ACCESSES, this.vocabulary)) {
       body.push(...this.statements(pending.shift()!, pending, thread));
     }
     return body;
@@ -130,6 +134,13 @@ class Assembler {
       }
       case "assume":
         return hasRegister ? [{ kind, condition }] : [];
+      case "spin": {
+        const isLock = reach === 0;
+        const attempt: Draft = { ...draft, kind: isLock ? "cas" : "load", reach: 1 };
+        const body = this.statements(attempt, pending, thread);
+        const result = { register: thread.registers - 1, equals: isLock || flag, constant };
+        return [{ kind, condition: result, body }];
+      }
       case "if":
         return hasRegister ? [{ kind, condition, body: enclosed() }] : [];
       case "fork": {
@@ -142,10 +153,17 @@ class Assembler {
 
 function scattered(vocabulary: Vocabulary) {
   const threads = (count: number, maxLength: number) =>
-    fc.array(fc.array(drafts(vocabulary), { minLength: 1, maxLength, size: "max" }), {
-      minLength: count,
-      maxLength: count,
-    });
+    fc.array(
+      fc.array(drafts(vocabulary), {
+        minLength: scaled(1, vocabulary),
+        maxLength: scaled(maxLength, vocabulary),
+        size: "max",
+      }),
+      {
+        minLength: count,
+        maxLength: count,
+      },
+    );
   return fc.record({
     layout: fc.constantFrom(...LAYOUTS),
     threads: fc.oneof(
@@ -168,7 +186,9 @@ function ring(vocabulary: Vocabulary, size: number, longestMiddle: number) {
   };
   const middle = fc.oneof(
     fc.tuple(only([], { fence: 1 })),
-    fc.array(only(Object.keys(weights), { load: 5, store: 5 }), { maxLength: longestMiddle }),
+    fc.array(only(Object.keys(weights), { load: 5, store: 5 }), {
+      maxLength: scaled(longestMiddle, vocabulary),
+    }),
   );
   const thread = fc.tuple(only(ACCESSES, { load: 20 }), middle, only(ACCESSES));
   return fc.array(thread, { minLength: size, maxLength: size }).map((threads) => ({

@@ -133,6 +133,9 @@ export class Paths {
         return [{ ...branch(state, s.condition), blocked: !holds(s.condition, state) }];
       case "if":
         return this.block(holds(s.condition, state) ? s.body : [], branch(state, s.condition));
+      case "spin":
+        // A failed round leaves no trace, so only the last one counts.
+        return this.block([...s.body, { kind: "assume", condition: s.condition }], state);
       case "fork":
         return this.fork(s, state);
       default: {

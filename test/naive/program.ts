@@ -43,6 +43,8 @@ export type Statement =
   | { kind: "select"; to: number; condition: Condition; ifTrue: Term; ifFalse: Term }
   | { kind: "choose"; to: number }
   | { kind: "assume"; condition: Condition }
+  /** Repeats a load or a compare-exchange until its result meets the condition. */
+  | { kind: "spin"; condition: Condition; body: Statement[] }
   | { kind: "if"; condition: Condition; body: Statement[] }
   /** Creates `child`, runs `body` meanwhile, and then perhaps joins. */
   | { kind: "fork"; child: Thread; body: Statement[]; joins: boolean };

@@ -64,6 +64,8 @@ function cStatement(s: Statement): string {
       return `assume(${cCondition(s.condition)});`;
     case "if":
       return `if (${cCondition(s.condition)}) { ${body} }`;
+    case "spin":
+      return `do { ${body} } while (!(${cCondition(s.condition)}));`;
     case "fork": {
       const join = s.joins ? "pthread_join(t, 0);" : "";
       return `{ pthread_t t; pthread_create(&t, 0, ${s.child.name}, 0); ${body} ${join} }`;

@@ -30,7 +30,7 @@ test.each(FAMILIES)(
   TIME_LIMIT,
 );
 
-const NO_THIN_AIR = "acyclic addr | data | ctrl | rf | po; [THREAD] | [THREAD]; po";
+const NO_THIN_AIR = "acyclic addr; po? | data | ctrl | rf | po; [THREAD] | [THREAD]; po";
 
 test.each([
   ["incoherent", `${NO_THIN_AIR}  empty [RMW]; fre; coe; [RMW] & id`],

@@ -14,7 +14,7 @@ export interface Guarantees {
   coherent: boolean;
   /** No other thread's write falls between the two halves of an update. */
   atomic: boolean;
-  /** Load buffering cannot pass through data, control or address dependencies. */
+  /** Load buffering cannot pass through a dependency, nor overtake an unknown address. */
   ordersDependencies: boolean;
 }
 
@@ -23,7 +23,7 @@ interface Access {
   kind: "read" | "write";
   location: number;
   value: number;
-  /** Of a write: these two are about the read just before it. */
+  /** A tagged write is paired with the read just before it, and a dependency is on that read. */
   tags?: number;
   dependency?: "address" | "data" | "control";
 }
@@ -61,7 +61,7 @@ function build(shape: Shape, order: Order, architecture?: Architecture): Executi
     events.push(event);
     return id;
   };
-  ["x", "y"].forEach((name, location) => {
+  ["x", "y", "z"].forEach((name, location) => {
     const place = { address: 64 * location, bytes: 4, cacheLine: location };
     locations.push({ name, ...place, memoryType: "wb", coherence: [] });
     add(write(0, { location }), INITIAL_THREAD);
@@ -98,6 +98,10 @@ export function probe(model: CatModel, architecture: Architecture | undefined): 
   const loadBuffering = (["data", "control", "address"] as const).map((dependency): Shape => [
     [read(1), write(1, { location: 1, dependency })],
     [read(1, { location: 1 }), write(1, { dependency })],
+  ]);
+  loadBuffering.push([
+    [read(1), read(0, { location: 2, dependency: "address" }), write(1, { location: 1 })],
+    [read(1, { location: 1 }), write(1, { dependency: "data" })],
   ]);
   return {
     coherent: forbids(incoherent, ["plain", atomicOrder]),
