@@ -21,6 +21,8 @@ export interface Settings {
   advice?: boolean;
   /** Look for redundant flushes and fences. Default: false. */
   hints?: boolean;
+  /** Count once the executions that differ only in swapping like threads. Default: false. */
+  symmetry?: boolean;
   /** Search to the end even long after an error has been found. Default: false. */
   exhaustive?: boolean;
   /** Attach drawings to the report. Default: false. */
@@ -31,6 +33,11 @@ export interface CheckOptions extends Settings {
   /** Polled every few milliseconds. Once it returns true, the search ends as `incomplete`. */
   isCancelled?: () => boolean;
   onProgress?: (progress: Progress) => void;
+  /**
+   * Searches only some of the tasks of each model's run: those for which `claim` returns true. The
+   * report is then of that share alone, and no verdict until it is merged with all the others.
+   */
+  share?: (run: number) => { isFirst: boolean; claim(task: number): boolean };
   /** Gets what is known before the end: early findings, then the verdict ahead of its repair. */
   onPartial?: (report: FileReport) => void;
 }

@@ -1,3 +1,4 @@
+import { syntacticRuns } from "./checks/rdma/analysis";
 import type { Finding, Run } from "./checks/result";
 import { runModel } from "./checks/run";
 import type { Subject } from "./checks/subject";
@@ -7,14 +8,18 @@ import { Studies, type Study } from "./insights/study";
 import { loadCatModel } from "./models/cat";
 import { ModelLibrary } from "./models/choice";
 import { extensionOf, loadProgram } from "./program/load";
+import { attachRepair, effortFor, findRepair, mayBeRepaired, reasonFor } from "./repair";
+import type { RepairResult } from "./repair/search";
 import { findRedundant } from "./repair/tighten/redundant";
 import { tighten } from "./repair/tighten/tighten";
-import { fileReport, mergeFindings, type Checked } from "./report/build";
+import { isFault } from "./repair/verify";
+import { fileReport, fixReport, mergeFindings, type Checked } from "./report/build";
 import { hoverReport, inlayHintReport } from "./report/hover";
 import { tightenedResult } from "./report/tightened";
 import type { FileReport, FixResult, Hover, InlayHint, Position } from "./report/types";
 import type { CheckOptions, Document, Service, ServiceHost, Settings } from "./service-types";
-import { Refusal, severityOf } from "./source/diagnostic";
+import { Refusal } from "./source/diagnostic";
+import { applyEdits } from "./source/edit";
 import { SourceFile, type ReadFile } from "./source/source-file";
 import { hasAnnotation } from "./syntax/annotations/read";
 
@@ -47,11 +52,19 @@ class FencelineService implements Service {
   }
 
   parse(document: Document, settings: Settings = {}): FileReport {
-    return fileReport(this.open(document, settings), false);
+    const opened = this.open(document, settings);
+    if (opened.subject) opened.findings.push(...mergeFindings(syntacticRuns(opened.subject)));
+    return fileReport(opened, false);
   }
 
   check(document: Document, options: CheckOptions = {}): FileReport {
+    const started = Date.now();
     const checked = this.search(document, options);
+    if (options.repair !== false && checked.subject && mayBeRepaired(checked.findings)) {
+      const effort = effortFor("check", Date.now() - started);
+      options.onPartial?.(fileReport(checked, options.drawings === true));
+      attachRepair(checked.findings, findRepair(checked.subject, checked.findings, effort));
+    }
     if (options.hints && checked.subject && !checked.findings.some(isFault)) {
       checked.findings.push(...findRedundant(checked.subject, checked.runs));
     }
@@ -60,13 +73,18 @@ class FencelineService implements Service {
 
   fix(document: Document, options: CheckOptions & { tighten?: boolean } = {}): FixResult {
     if (options.tighten) return this.tighten(document, options);
+    const started = Date.now();
     const checked = this.search(document, options);
-    if (!checked.findings.some(isFault)) return { kind: "clean" };
-    return {
-      kind: "unrepaired",
-      reason: "no repair was found",
-      report: fileReport(checked, false),
-    };
+    const { subject, findings } = checked;
+    if (!findings.some(isFault)) return { kind: "clean" };
+    const result: RepairResult = subject
+      ? findRepair(subject, findings, effortFor("fix", Date.now() - started))
+      : { kind: "impossible" };
+    if (result.kind !== "repaired") {
+      return { kind: "unrepaired", reason: reasonFor(result), report: fileReport(checked, false) };
+    }
+    const text = applyEdits(document.text, result.fix.edits);
+    return { kind: "repaired", text, fix: fixReport(result.fix) };
   }
 
   hover(document: Document, position: Position, options: CheckOptions = {}): Hover | undefined {
@@ -122,7 +140,7 @@ class FencelineService implements Service {
       loadCatModel(opened.source, readFile);
       return;
     }
-    const { defines, includeDirs, unroll, isCancelled } = options;
+    const { defines, includeDirs, unroll, symmetry, isCancelled } = options;
     const loadOptions = { readFile, defines, includeDirs };
     const { program, diagnostics } = loadProgram(opened.source, loadOptions);
     opened.findings.push(...diagnostics);
@@ -135,7 +153,12 @@ class FencelineService implements Service {
     const deadline = Date.now() + 1000 * (options.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS);
     const models = this.models.choose(program, options.models);
     opened.program = program;
-    opened.subject = { program, models, loadOptions, bounds: { deadline, isCancelled, unroll } };
+    opened.subject = {
+      program,
+      models,
+      loadOptions,
+      bounds: { deadline, isCancelled, unroll, symmetry },
+    };
   }
 
   private search(document: Document, options: CheckOptions): Opened {
@@ -154,6 +177,7 @@ class FencelineService implements Service {
       refusing(opened, () => {
         const run = runModel(subject.program, model, {
           ...subject.bounds,
+          share: options.share?.(subject.models.indexOf(model)),
           exhaustive: options.exhaustive,
           keepsAnswer: options.drawings,
           onProgress: progressReporter(model.name, options),
@@ -165,11 +189,6 @@ class FencelineService implements Service {
     opened.findings = withRuns(opened.runs);
     return opened;
   }
-}
-
-function isFault(finding: Finding): boolean {
-  const isSerious = ["error", "warning"].includes(severityOf(finding));
-  return isSerious && finding.code !== "impossible-outcome";
 }
 
 /** Turns a refusal into its diagnostic. */

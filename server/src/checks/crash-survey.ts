@@ -21,7 +21,10 @@ export class CrashFailures {
   /** The plainest for each write that can be blamed. */
   readonly byBlame = new Map<string, CrashFailure>();
 
-  constructor(readonly claim: Claim | undefined) {}
+  constructor(
+    readonly claim: Claim | undefined,
+    readonly task: number,
+  ) {}
 
   add(failure: CrashFailure): void {
     const key = blamedWrite(failure);
@@ -56,6 +59,7 @@ export class CrashSurvey {
   private readonly conditions: FunctionId[];
   private readonly isIdle: boolean;
   private hasNewFailure = false;
+  private task = -1;
 
   constructor(
     program: Program,
@@ -76,6 +80,7 @@ export class CrashSurvey {
 
   visit(leaf: Leaf): void {
     if (this.isIdle) return this.outcomes.add(leaf, []);
+    this.task = leaf.task;
     leaf.forEachCrash((memory, recovery) => {
       if (recovery) this.checkRecovery(memory, recovery);
       if (this.orderClaim) this.checkOrder(leaf, memory, recovery, this.orderClaim);
@@ -99,9 +104,11 @@ export class CrashSurvey {
   private fail(key: string, claim: Claim | undefined, make: () => CrashFailure): boolean {
     let failures = this.failures.get(key);
     if (!failures) {
-      this.failures.set(key, (failures = new CrashFailures(claim)));
+      this.failures.set(key, (failures = new CrashFailures(claim, this.task)));
       this.hasNewFailure = true;
     }
+    // Comparing across tasks would make the choice depend on how they were shared out.
+    if (failures.task !== this.task) failures.count = FAILURES_COMPARED;
     if (failures.count++ < FAILURES_COMPARED) failures.add(make());
     return failures.count < FAILURES_COMPARED;
   }

@@ -18,6 +18,9 @@ export interface Finding extends Diagnostic {
   /** One sentence that says what goes wrong in the witness. */
   summary?: string;
   fixes?: Fix[];
+  /** Of a shared search: what identifies the fault, and the task in which it was first met. */
+  fault?: string;
+  task?: number;
 }
 
 export type Verdict =
@@ -31,6 +34,8 @@ export type Verdict =
 export interface Run {
   model: string;
   complete: boolean;
+  /** The search was left off, but all that it could have decided is known without it. */
+  settled?: boolean;
   /** Finished, consistent graphs before any crash. */
   executions: number;
   outcomes: Outcome[];
@@ -45,4 +50,16 @@ export interface Run {
   /** What a reader should know in order to trust the verdict. */
   notes: string[];
   findings: Finding[];
+  /** Whether `executions` counts one of each class that differs only in swapping like threads. */
+  symmetry?: boolean;
+  share?: ShareOfRun;
+}
+
+/** A shared search reports its share as if that were all. This says how to join it to the rest. */
+export interface ShareOfRun {
+  tasks: number;
+  /** The search was short, or had to restart, so this searcher did all of it. */
+  isWhole: boolean;
+  /** It gave up before the last task. */
+  hasStopped: boolean;
 }

@@ -7,6 +7,7 @@ import { Causes } from "./causes";
 import { impossibleOutcome } from "./forbidden-outcome";
 import { incomplete } from "./incomplete";
 import { afterCrash } from "./lost-write";
+import { RdmaCheck } from "./rdma/check";
 import type { Finding, Run, Verdict } from "./result";
 import { claimKey } from "./sink";
 import { ROBUSTNESS, Survey, type SurveyOptions } from "./survey";
@@ -16,6 +17,9 @@ const PATIENCE = 200_000;
 
 /** A search that has run this long reports its findings as it goes. */
 const QUIET_MILLISECONDS = 200;
+
+export const VACUOUS =
+  "no execution finishes, so `forbidden` and `always` have nothing to rule out";
 
 export interface RunOptions extends Omit<ExploreOptions, "onProgress"> {
   exhaustive?: boolean;
@@ -41,16 +45,42 @@ function orderedStatesOf(
   };
 }
 
-/** Searches a program under one model, and gives each claim its verdict. */
+/** Checks a program under one model, and gives each claim its verdict. */
 export function runModel(program: Program, model: Model, options: RunOptions = {}): Run {
-  const { deadline, isCancelled, unroll, onFindings } = options;
-  const bounds = { deadline, isCancelled, unroll };
+  if (!model.hasNodes) return searchModel(program, model, options);
+  const rdma = new RdmaCheck(program, model, options.exhaustive);
+  const { onFindings, onProgress } = options;
+  const early = onFindings ? rdma.earlyFindings() : [];
+  if (early.length > 0) onFindings!(early);
+  const run = searchModel(program, model, {
+    ...options,
+    observer: rdma.executed,
+    // A search that may be given up by the clock cannot be divided alike by all who share it.
+    share: rdma.hasQuestions ? options.share : undefined,
+    onFindings: onFindings && ((findings) => onFindings([...early, ...findings])),
+    onProgress(executions, fraction) {
+      rdma.watch(fraction);
+      onProgress?.(executions, fraction);
+    },
+  });
+  return rdma.conclude(run);
+}
+
+function searchModel(
+  program: Program,
+  model: Model,
+  options: RunOptions & Pick<SurveyOptions, "observer">,
+): Run {
+  const { deadline, isCancelled, unroll, symmetry, share, onFindings } = options;
+  const bounds = { deadline, isCancelled, unroll, symmetry };
   const { orderedStates, cuts: earlierCuts } = orderedStatesOf(program, bounds);
   const started = Date.now();
   let reported = 0;
   const survey: Survey = new Survey(program, model, {
     ...bounds,
     orderedStates,
+    share,
+    observer: options.observer,
     keepsAnswer: options.keepsAnswer,
     patience: options.exhaustive || program.question ? Infinity : PATIENCE,
     onProgress(fraction) {
@@ -64,7 +94,16 @@ export function runModel(program: Program, model: Model, options: RunOptions = {
   survey.search();
   const cuts = survey.cuts.length > 0 ? survey.cuts : earlierCuts;
   const warnings = cuts.map((cut) => incomplete(program, cut, unroll ?? program.unroll));
-  return assemble(survey, causes.findings(), warnings);
+  const failures = causes.findings();
+  if (!share) return assemble(survey, failures, warnings);
+  for (const [key, finding] of failures)
+    Object.assign(finding, { fault: key, task: survey.taskOf(key) });
+  const { isWhole, conclusion } = survey;
+  const hasStopped = cuts.some(({ kind }) => kind === "stopped");
+  return {
+    ...assemble(survey, failures, warnings),
+    share: { tasks: conclusion.tasks, isWhole, hasStopped },
+  };
 }
 
 /**
@@ -76,6 +115,17 @@ export function firstFailure(
   model: Model,
   options: ExploreOptions = {},
 ): Finding | undefined {
+  if (!model.hasNodes) return firstFound(program, model, options);
+  const rdma = new RdmaCheck(program, model);
+  const onProgress = (fraction: () => number): void => rdma.watch(fraction);
+  const found =
+    rdma.certainRace() ??
+    firstFound(program, model, { ...options, observer: rdma.executed, onProgress });
+  if (found && found.code !== "incomplete") return found;
+  return rdma.firstWarning(!found) ?? (rdma.isSettled ? undefined : found);
+}
+
+function firstFound(program: Program, model: Model, options: SurveyOptions): Finding | undefined {
   const { orderedStates, cuts } = orderedStatesOf(program, options);
   const survey = new Survey(program, model, { ...options, orderedStates, patience: 0 }).search();
   const [failure] = survey.failures.values();
@@ -89,6 +139,7 @@ export function firstFailure(
 function assemble(survey: Survey, failures: Map<string, Finding>, warnings: Finding[]): Run {
   const { program, model, executions, positive } = survey;
   const complete = warnings.length === 0;
+  const { symmetry } = survey.conclusion;
   const verdictOf = (claim: Claim): Verdict => {
     const finding = failures.get(claim.kind === "robust" ? ROBUSTNESS : claimKey(claim));
     if (finding) return { kind: "fails", finding };
@@ -117,6 +168,7 @@ function assemble(survey: Survey, failures: Map<string, Finding>, warnings: Find
       witness: survey.answer,
     },
     flags: [...survey.flags],
+    symmetry: symmetry === undefined ? undefined : symmetry === true,
     notes: notesOn(survey, complete),
     findings: [...new Set([...failures.values(), ...ofClaims, ...warnings])],
   };
@@ -128,8 +180,14 @@ function notesOn(survey: Survey, complete: boolean): string[] {
   if (speaksOfCrashes(program) && !model.hasPersistency) {
     notes.push(`\`${model.name}\` has no persistency, so a crash keeps every write made so far`);
   }
-  if (complete && executions === 0 && failureCount === 0) {
-    notes.push("no execution finishes, so `forbidden` and `always` have nothing to rule out");
+  if (complete && survey.isWhole && executions === 0 && failureCount === 0) notes.push(VACUOUS);
+  const { symmetry } = survey.conclusion;
+  if (symmetry === true) {
+    notes.push(
+      "reduced by symmetry: executions that differ only in swapping like threads count once",
+    );
+  } else if (symmetry) {
+    notes.push(`not reduced by symmetry: ${symmetry}`);
   }
   return notes;
 }

@@ -1,7 +1,14 @@
 import type { Witness } from "../execution/execution";
 import { Stop } from "../explore/budget";
-import { explore, type Cut, type ExploreOptions, type Visitor } from "../explore/explore";
+import {
+  explore,
+  type Conclusion,
+  type Cut,
+  type ExploreOptions,
+  type Visitor,
+} from "../explore/explore";
 import type { Evaluation, Leaf } from "../explore/leaf";
+import type { Share } from "../explore/split";
 import { speaksOfCrashes } from "../models/choice";
 import type { Model } from "../models/model";
 import type { Claim, FunctionId, Program, Question } from "../program/program";
@@ -22,6 +29,8 @@ export interface SurveyOptions extends ExploreOptions, Pick<CrashSurveyOptions, 
   awaits?: string;
   /** Whether to keep an execution that answers a litmus test's question. */
   keepsAnswer?: boolean;
+  /** Is shown each execution too. */
+  observer?: Visitor;
 }
 
 /** All that one search shows, before any failure is traced to its cause. */
@@ -30,6 +39,8 @@ export class Survey implements Visitor {
   positive = 0;
   answer: Witness | undefined;
   cuts: Cut[] = [];
+  isWhole = true;
+  conclusion: Conclusion = { tasks: 0 };
   readonly outcomes: OutcomeSet;
   readonly crashes: CrashSurvey | undefined;
   /** What failed with no crash, by `faultKey`, `claimKey` or `ROBUSTNESS`. */
@@ -40,6 +51,8 @@ export class Survey implements Visitor {
   readonly asksRobustness: boolean;
   private readonly conditionClaims: (Claim & { condition: FunctionId })[];
   private readonly results: Evaluation[] = [];
+  private readonly tasks = new Map<string, number>();
+  private task = -1;
   private visitsSinceFailure = -1;
   private hasNewFailure = false;
 
@@ -77,14 +90,31 @@ export class Survey implements Visitor {
   }
 
   restart(): void {
+    this.options.observer?.restart?.();
+    this.isWhole = true;
     this.executions = 0;
     this.positive = 0;
   }
 
+  split({ isFirst }: Share): void {
+    if (!isFirst) this.restart();
+    this.isWhole = false;
+  }
+
+  conclude(conclusion: Conclusion): void {
+    this.conclusion = conclusion;
+  }
+
+  taskOf(key: string): number | undefined {
+    return this.tasks.get(key) ?? this.crashes?.failures.get(key)?.task;
+  }
+
   visit(leaf: Leaf): void {
     const { question } = this.program;
+    this.task = leaf.task;
     const isFiltered = leaf.isFinished && question?.filter !== undefined;
     if (isFiltered && this.test(leaf, question.filter!) !== true) return;
+    this.options.observer?.visit(leaf);
     reportErrors(leaf, this.sink);
     if (this.asksRobustness && !this.failures.has(ROBUSTNESS)) this.checkRobustness(leaf);
     if (leaf.isFinished) this.visitFinished(leaf);
@@ -97,6 +127,7 @@ export class Survey implements Visitor {
   private readonly sink: Sink = (key, make) => {
     if (this.failures.has(key)) return;
     this.failures.set(key, make());
+    this.tasks.set(key, this.task);
     this.hasNewFailure = true;
   };
 

@@ -2,10 +2,12 @@
 // repays their start. Every thread takes the next file from one shared counter.
 import { join } from "node:path";
 import type { MessagePort, Worker } from "node:worker_threads";
+import type { Shard } from "../report/shard";
 import type { Progress } from "../report/types";
-import type { Settings } from "../service-types";
+import type { CheckOptions, Settings } from "../service-types";
 import { checkInput, failure, type Result } from "./checker";
 import type { Input } from "./inputs";
+import { causeOfDeath, SharedSearch } from "./shared-search";
 
 /** Before this, times say more about warming up than about the files. */
 const SOLO_MS = 150;
@@ -26,6 +28,7 @@ export interface BatchListener {
   /** Called in the order of the inputs. */
   onResult(result: Result): void;
   onProgress(filesDone: number, path: string, search?: Progress): void;
+  onPartial?: CheckOptions["onPartial"];
 }
 
 function* take(next: Int32Array, count: number): Generator<number> {
@@ -62,20 +65,24 @@ export class Batch {
     private readonly settings: Settings,
     /** By default, one for each core. */
     private jobs: number | undefined,
+    /** Set where each file's search is itself shared out among shards. */
+    private readonly shard: Shard | undefined,
     private readonly listener: BatchListener,
   ) {}
 
   async run(): Promise<void> {
     for (const index of take(this.next, this.inputs.length)) {
-      const result = checkInput(this.inputs[index], {
-        ...this.settings,
+      const search = new SharedSearch(this.inputs[index], this.settings, this.shard);
+      const options: CheckOptions = {
         onProgress: (progress) => this.receive({ index, progress }),
+        onPartial: this.listener.onPartial,
         // Polled during a search, so that one long file does not hold up the others.
         isCancelled: () => {
           this.addWorkers();
           return false;
         },
-      });
+      };
+      const result = await search.run(options, () => this.idleCores());
       this.checkedHere++;
       this.receive({ index, result });
       this.drain();
@@ -85,13 +92,25 @@ export class Batch {
     for (const { worker } of this.workers) void worker.terminate();
   }
 
+  private get cores(): number {
+    return (this.jobs ??= process.getBuiltinModule("node:os").availableParallelism());
+  }
+
+  /** A worker is done once no file is left for it and its last result is in. */
+  private idleCores(): number {
+    this.drain();
+    const taken = Math.min(Atomics.load(this.next, 0), this.inputs.length);
+    const busy = taken - this.delivered - this.waiting.size;
+    const mayWantWorkers = taken < this.inputs.length && !this.shard;
+    return mayWantWorkers ? 0 : this.cores - busy;
+  }
+
   private addWorkers(): void {
     const filesLeft = this.inputs.length - Atomics.load(this.next, 0);
     const elapsed = Date.now() - this.started;
-    if (filesLeft <= 0 || elapsed < SOLO_MS) return;
-    this.jobs ??= process.getBuiltinModule("node:os").availableParallelism();
+    if (filesLeft <= 0 || elapsed < SOLO_MS || this.shard) return;
     const workLeft = (filesLeft * elapsed) / Math.max(1, this.checkedHere);
-    const wanted = Math.min(this.jobs - 1, filesLeft, Math.floor(workLeft / WORK_PER_THREAD_MS));
+    const wanted = Math.min(this.cores - 1, filesLeft, Math.floor(workLeft / WORK_PER_THREAD_MS));
     while (this.workers.length < wanted) this.startWorker();
   }
 
@@ -102,10 +121,7 @@ export class Batch {
       workerData: { inputs, settings, next, port: port2 } satisfies WorkerData,
       transferList: [port2],
     });
-    worker.on("error", (error: NodeJS.ErrnoException) => {
-      const starved = error.code === "ERR_WORKER_OUT_OF_MEMORY";
-      this.workerFailure = starved ? "it ran out of memory" : error.message;
-    });
+    worker.on("error", (error) => (this.workerFailure = causeOfDeath(error)));
     const exit = new Promise<void>((resolve) => worker.on("exit", () => resolve()));
     this.workers.push({ worker, port: port1, exit });
   }

@@ -4,6 +4,7 @@ import { version } from "../../../package.json";
 import { herdLog } from "../report/herd-log";
 import { jsonReport } from "../report/json";
 import { sarifLog } from "../report/sarif";
+import type { Shard } from "../report/shard";
 import { checkStatus, outcomesStatus, worstStatus, type Status } from "../report/status";
 import { diagnosticText } from "../report/text/diagnostic";
 import { fileText, skippedText, totalsText } from "../report/text/file";
@@ -12,7 +13,7 @@ import type { FileReport } from "../report/types";
 import type { Settings } from "../service-types";
 import { Batch } from "./batch";
 import { sourcesOf, type Checked } from "./checker";
-import { collectInputs } from "./inputs";
+import { collectInputs, type Input } from "./inputs";
 import { settingsOf, type CommonOptions } from "./options";
 import { ProgressLine } from "./progress";
 import { stderr, stdout } from "./terminal";
@@ -20,6 +21,7 @@ import { stderr, stdout } from "./terminal";
 export interface BatchOptions extends CommonOptions {
   format: "text" | "json" | "sarif";
   jobs?: number;
+  shard?: Shard;
   hints?: boolean;
 }
 
@@ -29,8 +31,11 @@ interface Printer {
 }
 
 export async function check(paths: string[], options: BatchOptions): Promise<Status> {
-  const printer = dataPrinter(options) ?? textPrinter(await stdout.palette(options.color));
-  return runBatch(paths, options, { hints: options.hints }, printer, checkStatus);
+  return runBatch(paths, options, { hints: options.hints }, await printerFor(options), checkStatus);
+}
+
+export async function printerFor(options: BatchOptions): Promise<Printer> {
+  return dataPrinter(options) ?? textPrinter(await stdout.palette(options.color));
 }
 
 export async function outcomes(paths: string[], options: BatchOptions): Promise<Status> {
@@ -46,11 +51,12 @@ async function runBatch(
   printer: Printer,
   statusOf: (report: FileReport) => Status,
 ): Promise<Status> {
-  const inputs = collectInputs(paths, options.stdinFilename);
+  const { inputs, shard } = divide(collectInputs(paths, options.stdinFilename), options.shard);
   const settings = { ...settingsOf(options), ...extras, drawings: options.format === "sarif" };
   const progress = new ProgressLine(inputs.length);
   const statuses: Status[] = [];
-  await new Batch(inputs, settings, options.jobs, {
+  await new Batch(inputs, settings, options.jobs, shard, {
+    onPartial: options.format === "text" ? (report) => progress.announce(report) : undefined,
     onProgress: (filesDone, path, search) => progress.show(filesDone, path, search),
     onResult(result) {
       if (result === "skipped") return;
@@ -62,6 +68,12 @@ async function runBatch(
   progress.clear();
   printer.end(statuses, inputs.length - statuses.length);
   return worstStatus(statuses);
+}
+
+/** Shards take whole files in turn. With fewer files than shards, they share each file's search. */
+function divide(inputs: Input[], shard: Shard | undefined): { inputs: Input[]; shard?: Shard } {
+  if (!shard || inputs.length < shard.count) return { inputs, shard };
+  return { inputs: inputs.filter((_, index) => index % shard.count === shard.index - 1) };
 }
 
 function textPrinter(palette: Palette): Printer {
@@ -112,17 +124,17 @@ const CLAIM_CODES = [
   "not-robust",
 ];
 
-function dataPrinter({ format }: BatchOptions): Printer | undefined {
-  if (format === "json") return jsonPrinter();
+function dataPrinter({ format, shard }: BatchOptions): Printer | undefined {
+  if (format === "json") return jsonPrinter(shard);
   return format === "sarif" ? sarifPrinter() : undefined;
 }
 
-function jsonPrinter(): Printer {
+function jsonPrinter(shard: Shard | undefined): Printer {
   let count = 0;
   stdout.write(jsonReport.opening);
   return {
     file: ({ report }) => stdout.write(jsonReport.file(report, count++ === 0)),
-    end: (_statuses, skipped) => stdout.write(jsonReport.closing(skipped)),
+    end: (_statuses, skipped) => stdout.write(jsonReport.closing(skipped, shard)),
   };
 }
 

@@ -7,11 +7,20 @@ import { internalError } from "./checker";
 import { explain } from "./explain";
 import { causeOf } from "./files";
 import { fix } from "./fix";
-import { addCommonOptions, formatOption, respell, wholeNumber } from "./options";
+import { merge } from "./merge";
+import {
+  addCommonOptions,
+  colourOption,
+  formatOption,
+  respell,
+  shard,
+  wholeNumber,
+} from "./options";
 import { say } from "./single-file";
 import { stderr, stdout } from "./terminal";
 
 export { work } from "./batch";
+export { help } from "./shared-search";
 
 const EPILOGUE = `
 Examples:
@@ -55,6 +64,7 @@ function commands(): Command {
       .argument("<path...>", "files, folders, @lists of files, or - for standard input")
       .addOption(formatOption("text", "json", "sarif"))
       .option("-j, --jobs <n>", "use at most n cores (default: all)", wholeNumber)
+      .option("--shard <i/n>", "do the i-th of n parts of the work; see `merge`", shard)
       .option("--hints", "also look for redundant flushes and fences");
   const fileCommand = (name: string, description: string): Command =>
     addCommonOptions(program.command(name))
@@ -72,6 +82,13 @@ function commands(): Command {
     .option("--line <n>", "the finding or claim on this line (default: the first)", wholeNumber)
     .option("--all", "show every event, not just those that matter")
     .action(exitWith(explain));
+  program
+    .command("merge")
+    .description("join the JSON of all the shards into the verdict")
+    .argument("<json...>", "what each `check --shard I/N --format json` printed")
+    .addOption(formatOption("text", "json", "sarif"))
+    .addOption(colourOption())
+    .action(exitWith(merge));
   program
     .command("lsp")
     .description("run the language server")

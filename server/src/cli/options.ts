@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { InvalidArgumentError, Option, type Command } from "commander";
+import type { Shard } from "../report/shard";
 import type { Settings } from "../service-types";
 import { statOf } from "./files";
 import type { ColourChoice } from "./terminal";
@@ -9,6 +10,7 @@ export interface CommonOptions {
   model?: string[];
   unroll?: number;
   timeout?: number;
+  symmetry?: boolean;
   define?: Record<string, string>;
   includeDir?: string[];
   stdinFilename?: string;
@@ -16,15 +18,20 @@ export interface CommonOptions {
 }
 
 export function addCommonOptions(command: Command): Command {
-  const color = new Option("--color <when>", "colour the output");
   return command
     .option("--model <model>", "a model's name or a .cat file; several with commas", addModels)
     .option("--unroll <n>", "at most n iterations of each loop", wholeNumber)
     .option("--timeout <seconds>", "give up on a file after this long", seconds)
+    .option("--symmetry", "count once the executions that only swap like threads")
     .option("-D, --define <name[=value]>", "define a macro", addDefine)
     .option("-I, --include-dir <dir>", "look for headers here too", addFolder)
     .option("--stdin-filename <name>", "the name of `-`, whose extension picks the language")
-    .addOption(color.choices(["auto", "always", "never"]).default("auto"));
+    .addOption(colourOption());
+}
+
+export function colourOption(): Option {
+  const option = new Option("--color <when>", "colour the output");
+  return option.choices(["auto", "always", "never"]).default("auto");
 }
 
 export function formatOption(...formats: string[]): Option {
@@ -35,6 +42,7 @@ export function settingsOf(options: CommonOptions): Settings {
   return {
     models: options.model,
     unroll: options.unroll,
+    symmetry: options.symmetry,
     timeoutSeconds: options.timeout,
     defines: options.define,
     includeDirs: options.includeDir,
@@ -50,6 +58,12 @@ export function respell(args: readonly string[]): string[] {
 export function wholeNumber(text: string): number {
   if (/^0*[1-9]\d{0,14}$/.test(text)) return Number(text);
   throw new InvalidArgumentError("Give a whole number, 1 or more.");
+}
+
+export function shard(text: string): Shard {
+  const [, index, count] = /^(\d{1,6})\/(\d{1,6})$/.exec(text)?.map(Number) ?? [];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError("Give I/N, with I from 1 to N.");
 }
 
 function seconds(text: string): number {

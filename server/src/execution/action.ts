@@ -1,4 +1,5 @@
 import type { FenceKind, FlushKind, Instruction, Order } from "../program/instruction";
+import type { Func } from "../program/program";
 import type { Value } from "../program/value";
 import type { Span } from "../source/source-file";
 import type { Dependencies, EventKind } from "./execution";
@@ -48,6 +49,8 @@ export interface Launch {
   identity: ThreadIdentity;
   name: string;
   node?: number;
+  func: Func;
+  args: readonly Value[];
   first: Action;
 }
 

@@ -43,6 +43,9 @@ export class CrashStates {
       const bits = storage.subarray(id * words, (id + 1) * words);
       for (const before of persistence.order[id]) unite(bits, this.upTo[before]);
       bits[id >> 5] |= 1 << (id & 31);
+      // An indivisible step is ordered as its last event, which therefore stands for all of it.
+      for (let part = events[id].group ?? id; part < id; part++)
+        bits[part >> 5] |= 1 << (part & 31);
       this.upTo[id] = bits;
     }
     this.cut = new Uint32Array(words);

@@ -29,6 +29,8 @@ export class Event {
   isForwarded = false;
   /** A write that made a backward revisit. */
   hasRevisited = false;
+  /** Of a choice: the first value that was open to it. */
+  firstChoice: Answer = undefined;
   /** May take part in a race or a memory error, which the end of the execution will settle. */
   isSuspect = false;
   /** In `history.writes`; for a deleted read, where it was in `history.reads`. */
@@ -63,6 +65,9 @@ export class History {
   isResolved: boolean;
   /** Set for good by the first non-atomic access: until then nothing here can race. */
   hasPlainAccess = false;
+  /** The first thread to access it, and whether another has since. Neither is ever undone. */
+  firstThread = -1;
+  isShared = false;
 
   constructor(
     readonly location: Location,
@@ -180,8 +185,11 @@ export class Graph {
     event.hasRevisited = false;
     thread.events[action.index] = event;
     if (action.location !== undefined) {
-      event.history = this.historyOf(action.location);
-      if (action.kind === "read") event.history.reads.push(event);
+      const history = (event.history = this.historyOf(action.location));
+      if (action.kind === "read") history.reads.push(event);
+      if (action.order === "plain") history.hasPlainAccess = true;
+      if (history.firstThread < 0) history.firstThread = event.threadId;
+      else if (history.firstThread !== event.threadId) history.isShared = true;
     } else if (action.kind === "free") {
       this.freeCount++;
     }

@@ -94,8 +94,10 @@ export function shapeOf(block: Block, shape: Shape): Shape {
 }
 
 const PAGE_BYTES = 2 ** 16;
-const FIRST_PAGE = 2 ** 17;
-const PAGE_COUNT = 2 ** 30;
+
+/** The pages that blocks hash to. 32-bit code has few, which lie just above the globals. */
+const WIDE_PAGES = { first: 2 ** 17, count: 2 ** 30 };
+const NARROW_PAGES = { first: 2 ** 15, count: 2 ** 14 };
 
 /** After this many restarts over one site, its blocks are cut evenly, to spare further ones. */
 const CONFLICTS_BEFORE_EVEN_CUTS = 4;
@@ -119,12 +121,14 @@ export class Memory {
   private readonly globals: Block[];
   private readonly pages = new Map<number, Block>();
   private readonly allocated = new Map<string, Block>();
+  private readonly range: typeof WIDE_PAGES;
   private locationCount = 0;
 
   constructor(
     program: Program,
     readonly sites: Sites,
   ) {
+    this.range = program.hasNarrowAddresses ? NARROW_PAGES : WIDE_PAGES;
     this.globals = program.globals
       .map((global, index): Block => {
         const { name, span, shape, initial, address, node } = global;
@@ -146,7 +150,7 @@ export class Memory {
     let block = this.allocated.get(key);
     if (!block) {
       const pageCount = Math.floor(bytes / PAGE_BYTES) + 1;
-      const first = this.freePages(FIRST_PAGE + (hash(key) % PAGE_COUNT), pageCount);
+      const first = this.freePages(this.range.first + (hash(key) % this.range.count), pageCount);
       block = { ...description, address: first * PAGE_BYTES, locations: new Map() };
       for (let i = 0; i < pageCount; i++) this.pages.set(first + i, block);
       this.allocated.set(key, block);

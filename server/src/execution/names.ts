@@ -66,6 +66,9 @@ export class Names {
       stable && block.kind === "heap"
         ? `heap@${lineOf(block.span)}#${block.owner}.${block.ordinal}`
         : this.block(block);
-    return name + pointerPath(block, offset);
+    // herd7 prints an array's own name for its start.
+    return offset === 0 && this.program.language === "litmus"
+      ? name
+      : name + pointerPath(block, offset);
   }
 }

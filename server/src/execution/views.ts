@@ -6,24 +6,32 @@ export type Synchronisation = "every read" | "release and acquire" | "none";
 
 /** Keeps each event's `porf` and `hb` views, and each write's message. */
 export class Views {
+  private readonly isHbPorf: boolean;
+
   constructor(
     private readonly graph: Graph,
     private readonly synchronisation: Synchronisation,
     /** False where the graph has holes, which a view cannot describe. */
     private readonly tracksPorf: boolean,
-  ) {}
+    /** Under symmetry reduction: the event of a like thread that `porf` must take in too. */
+    private readonly twinOf?: (event: Event) => Event | undefined,
+  ) {
+    this.isHbPorf = synchronisation === "every read" && twinOf === undefined;
+  }
 
   /** The views of an event before its own incoming edge. */
   inherit(event: Event): void {
     const previous = event.index === 0 ? undefined : event.thread.events[event.index - 1];
     event.porf = previous === undefined ? this.graph.emptyView : previous.porf;
     event.hb = previous === undefined ? this.graph.emptyView : previous.hb;
+    const twin = this.twinOf?.(event);
+    if (twin) event.porf = this.extend(event.ownPorf, event.porf, twin.porf, twin);
   }
 
   /** For a start and its spawn, or a join and its end. */
   follow(event: Event, source: Event): void {
     if (this.tracksPorf) event.porf = this.extend(event.ownPorf, event.porf, source.porf, source);
-    if (this.synchronisation === "every read") event.hb = event.porf;
+    if (this.isHbPorf) event.hb = event.porf;
     else event.hb = this.extend(event.ownHb, event.hb, source.hb, source);
   }
 
@@ -32,8 +40,13 @@ export class Views {
     if (this.tracksPorf && !sees(read, read.porf, write)) {
       read.porf = this.extend(read.ownPorf, read.porf, write.porf, write);
     }
-    if (this.synchronisation === "every read") read.hb = read.porf;
-    else if (write.message !== undefined && acquires(read.order)) this.acquire(read, write.message);
+    if (this.isHbPorf) {
+      read.hb = read.porf;
+    } else if (this.synchronisation === "every read") {
+      read.hb = this.extend(read.ownHb, read.hb, write.hb, write);
+    } else if (write.message !== undefined && acquires(read.order)) {
+      this.acquire(read, write.message);
+    }
   }
 
   write(write: Event): void {

@@ -58,7 +58,10 @@ export function prepare(
   const isGroup = locations.length > 1 && isAligned && (bytes <= 8 || isIndivisible);
   if (isGroup) runner.hasGroups = true;
   return {
-    ...target,
+    block: target.block,
+    offset: target.offset,
+    bytes,
+    isPrivate: target.isPrivate,
     access,
     locations,
     address: machine.frame.taint(access.address),

@@ -61,7 +61,7 @@ export function* finish(context: Context, value: Answer): Operation {
     }
   }
   yield { kind: "end", value: value ?? 0, ...dependingOn(context) };
-  throw new Halted({ reason: "finished", exports: machine.extras.exports });
+  context.stop({ reason: "finished", exports: machine.extras.exports });
 }
 
 export function* spawn(context: Context, instruction: InstructionOf<"spawn">): Operation {

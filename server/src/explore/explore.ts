@@ -8,19 +8,26 @@ import type { Span } from "../source/source-file";
 import { Budget, Stop, type BudgetOptions, type StopReason } from "./budget";
 import { Leaf, type Setting } from "./leaf";
 import { LIMITS } from "./limits";
+import { Parking, UnorderedWrites } from "./parking";
+import { Splitter, type Share } from "./split";
 import { SplitUpdate } from "./revisit";
 import { Routines, Runner } from "./runner";
 import { Search } from "./search";
+import { Asymmetry, Symmetry } from "./symmetry";
 
 /** Iterations that read shared memory, per entry to a loop. Each round tries longer executions. */
 const ROUNDS = [8, 64, 512, LIMITS.iterations];
 
 /** A round that has been cut cannot be the last, so it is left after this many steps. */
-const STEPS_IN_A_CUT_ROUND = 100_000;
+const STEPS_IN_A_CUT_ROUND = 50_000;
 
 export interface ExploreOptions extends BudgetOptions {
   /** Overrides the program's own. */
   unroll?: number;
+  /** Visit one execution of each class that differs only in swapping like threads. */
+  symmetry?: boolean;
+  /** Visit only this searcher's share of the executions. */
+  share?: Share;
   /** Called every millisecond or so, with an estimate of the share that is done. */
   onProgress?: (fraction: () => number) => void;
 }
@@ -30,6 +37,17 @@ export interface Visitor {
   visit(leaf: Leaf): void;
   /** The search begins again, and will visit the same executions once more. */
   restart?(): void;
+  /** From here on only a share of the executions is visited, unless a restart follows. */
+  split?(share: Share): void;
+  /** How the latest attempt went, whether or not it ran to its end. */
+  conclude?(conclusion: Conclusion): void;
+}
+
+export interface Conclusion {
+  /** How many tasks the search was cut into. */
+  tasks: number;
+  /** Where symmetry reduction was asked for: true if it applied, else why it did not. */
+  symmetry?: true | string;
 }
 
 /** Why some executions were not visited. */
@@ -43,6 +61,9 @@ interface Knowledge {
   sites: Sites;
   width: { threads: number };
   hasLooseUpdates: boolean;
+  canPark: boolean;
+  /** Why symmetry reduction is off, though it was asked for. */
+  asymmetry?: string;
   routines: Routines;
   conditions: Routines;
 }
@@ -62,16 +83,24 @@ export function explore(
     sites: new Sites(),
     width: { threads: 16 },
     hasLooseUpdates: model.hasLooseUpdates === true,
+    canPark: model.growth === undefined,
+    asymmetry: model.growth && "the model allows cycles of program order and reads-from",
     routines: new Routines(program, model.translate),
     conditions: new Routines(program, (instruction) => [instruction]),
   };
   let longLoop: Span | undefined;
+  let attempt: Attempt | undefined;
+  let { share } = options;
   for (let round = 0; ; visitor.restart?.()) {
-    const attempt = new Attempt(model, knowledge, options, ROUNDS[round]);
+    // The other searchers may not have seen the cause of this restart, so this one does it all.
+    if (attempt && attempt.task >= 0) share = undefined;
+    attempt = new Attempt(model, knowledge, { ...options, share }, ROUNDS[round]);
     try {
       attempt.run(visitor);
     } catch (error) {
       if (error instanceof SplitUpdate) knowledge.hasLooseUpdates = true;
+      if (error instanceof UnorderedWrites) knowledge.canPark = false;
+      if (error instanceof Asymmetry) knowledge.asymmetry = error.message;
       if (error instanceof Restart) continue;
       if (!(error instanceof Stop)) throw error;
       const { reason } = error;
@@ -82,6 +111,11 @@ export function explore(
     if (!longLoop) return attempt.lastingCuts();
     round++;
   }
+}
+
+/** A global order that keeps each read before what follows it leaves `po ∪ rf ∪ co` no cycle. */
+function ordersWrites({ hasGlobalOrder, synchronisation }: Model): boolean {
+  return hasGlobalOrder === true && synchronisation === "every read";
 }
 
 /** One search, from an empty graph, under one bound on loops. */
@@ -95,6 +129,8 @@ class Attempt implements Setting {
   private readonly runs: Leaf[] = [];
   private readonly conditions: Action[] = [];
   private conditionRunner: Runner | undefined;
+  private splitter: Splitter | undefined;
+  private symmetry: Symmetry | undefined;
 
   constructor(
     readonly model: Model,
@@ -110,8 +146,14 @@ class Attempt implements Setting {
     return this.knowledge.routines.program;
   }
 
+  get task(): number {
+    return this.splitter?.task ?? -1;
+  }
+
   run(visitor: Visitor): void {
-    const first = this.newRun(0);
+    const { share } = this.options;
+    this.splitter = new Splitter(share, () => share && visitor.split?.(share));
+    const first = this.newRun(0, this.splitter);
     this.budget.onLook = () => {
       // By the last round the short executions have all been tried.
       const allowance = this.rounds === LIMITS.iterations ? 0 : STEPS_IN_A_CUT_ROUND;
@@ -119,7 +161,14 @@ class Attempt implements Setting {
       if (isHopeless && this.budget.steps > allowance) throw new Stop("round");
       this.options.onProgress?.(() => first.search.fraction);
     };
-    first.explore((leaf) => visitor.visit(leaf));
+    try {
+      first.explore((leaf) => visitor.visit(leaf));
+    } finally {
+      const why =
+        this.knowledge.asymmetry ?? "no two threads have the same code and no reported local";
+      const symmetry = this.options.symmetry ? this.symmetry?.isUsed || why : undefined;
+      visitor.conclude?.({ tasks: this.task + 1, symmetry });
+    }
   }
 
   lastingCuts(): Cut[] {
@@ -160,14 +209,19 @@ class Attempt implements Setting {
     return (this.runs[crashes] ??= this.newRun(crashes));
   }
 
-  private newRun(crashes: number): Leaf {
+  private newRun(crashes: number, splitter?: Splitter): Leaf {
     const { model, memory, program, rounds } = this;
-    const { routines, hasLooseUpdates, width } = this.knowledge;
+    const { routines, hasLooseUpdates, canPark, width } = this.knowledge;
     const bounds = { unroll: this.options.unroll ?? program.unroll, rounds };
     const runner = new Runner({ routines, memory, model, bounds, crashes, hasLooseUpdates });
     const launches =
       crashes === 0 ? runner.launchProgram() : [runner.launchAlone(program.recovery!, "recovery")];
-    const search = new Search(new Graph(width, crashes > 0), model, launches, this.budget);
+    const graph = new Graph(width, crashes > 0);
+    const isSymmetric = crashes === 0 && this.options.symmetry && !this.knowledge.asymmetry;
+    const symmetry = isSymmetric ? new Symmetry(graph, program, ordersWrites(model)) : undefined;
+    this.symmetry ??= symmetry;
+    const parking = canPark && !symmetry ? new Parking(model.hasRaces === true) : undefined;
+    const search = new Search(graph, model, launches, this.budget, { parking, symmetry, splitter });
     return new Leaf(this, search, runner, crashes);
   }
 }

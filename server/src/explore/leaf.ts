@@ -20,6 +20,8 @@ export type Evaluation = Value | Action;
 /** What the runs of one search have in common. */
 export interface Setting {
   model: Model;
+  /** The task that the search is in; -1 before it splits. */
+  task: number;
   /** The first action of a condition or observable. */
   condition(id: FunctionId): Action;
   /** The run that follows one more crash. */
@@ -52,6 +54,11 @@ export class Leaf {
 
   get model(): Model {
     return this.setting.model;
+  }
+
+  /** Orders the leaves of a search in the same way however it is shared out. */
+  get task(): number {
+    return this.setting.task;
   }
 
   /** Visits each execution of this run: finished, blocked or cut. */

@@ -3,7 +3,7 @@ export const LIMITS = {
   /** Iterations that read shared memory, per entry to a loop. */
   iterations: 10_000,
   /** Instructions between two events of a thread. */
-  instructions: 20_000_000,
+  instructions: 8_000_000,
   eventsPerThread: 40_000,
   callDepth: 2_000,
   threads: 1_000,

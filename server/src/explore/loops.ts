@@ -75,4 +75,3 @@ export function enterBody(frame: Frame, loop: Loop, { unroll }: LoopBounds): voi
     throw cut("unroll", loop.span);
   }
 }
-

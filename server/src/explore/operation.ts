@@ -1,4 +1,4 @@
-import type { Action, Answer, Request } from "../execution/action";
+import type { Action, Answer, Halt, Request } from "../execution/action";
 import type { Dependencies } from "../execution/execution";
 import type { Machine } from "./machine";
 import type { Runner } from "./runner";
@@ -16,6 +16,10 @@ export interface Context {
   /** The thread's latest action, and the index that its next will have. */
   readonly previous: Action | undefined;
   index: number;
+  /** What the latest action was answered. */
+  readonly lastAnswer: Answer;
+  /** Ends the thread once the instruction is complete. */
+  stop(halt: Halt): void;
 }
 
 /** What a request needs in order to be ordered by its dependencies, where the model has any. */

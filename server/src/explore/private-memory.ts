@@ -8,12 +8,16 @@ export interface Cell {
   readonly taint: Taint;
 }
 
+type Cells = Map<number, Cell>;
+
+export type DeadTest = (block: Block, offset: number, bytes: number) => boolean;
+
 const WIDEST_CELL = 16;
 
 /** What a thread has written to one block, by offset. Only its owner may change it. */
 interface Contents {
   owner: object;
-  cells: Map<number, Cell>;
+  cells: Cells;
 }
 
 /** The blocks that no other thread knows of. A copy shares everything until one side writes. */
@@ -79,18 +83,15 @@ export class PrivateMemory {
     cells.set(offset, written);
   }
 
-  /** `isDead` picks cells of `this` whose values do not matter. */
-  equals(other: PrivateMemory, isDead: (block: Block, offset: number) => boolean): boolean {
+  /** `isDead` picks the cells whose values do not matter. */
+  equals(other: PrivateMemory, isDead: DeadTest): boolean {
     if (this.blocks === other.blocks) return true;
     if (this.blocks.size !== other.blocks.size) return false;
     for (const [block, { cells }] of this.blocks) {
       const theirs = other.blocks.get(block)?.cells;
       if (theirs === cells) continue;
-      if (!theirs) return false;
-      for (const [offset, { bytes, value }] of cells) {
-        const twin = theirs.get(offset);
-        if ((twin?.bytes !== bytes || twin.value !== value) && !isDead(block, offset)) return false;
-      }
+      if (!theirs || !isWithin(block, cells, theirs, isDead)) return false;
+      if (!isWithin(block, theirs, cells, isDead)) return false;
     }
     return true;
   }
@@ -102,7 +103,16 @@ export class PrivateMemory {
   }
 }
 
-function overlapping(cells: Map<number, Cell>, offset: number, bytes: number): [number, Cell][] {
+function isWithin(block: Block, some: Cells, all: Cells, isDead: DeadTest): boolean {
+  for (const [offset, { bytes, value }] of some) {
+    const twin = all.get(offset);
+    const isSame = twin?.bytes === bytes && twin.value === value;
+    if (!isSame && !isDead(block, offset, bytes)) return false;
+  }
+  return true;
+}
+
+function overlapping(cells: Cells, offset: number, bytes: number): [number, Cell][] {
   const found: [number, Cell][] = [];
   for (let start = Math.max(0, offset - WIDEST_CELL + 1); start < offset + bytes; start++) {
     const cell = cells.get(start);

@@ -25,7 +25,8 @@ export class Revisits {
    */
   collect(write: Event, candidates: Event[]): void {
     const { reads } = write.history;
-    if (reads.length === 0) return;
+    // Along program order, a thread's own reads are all in its prefix.
+    if (reads.length === 0 || !(write.history.isShared || this.growth)) return;
     this.focus(write);
     let oldest = 0;
     while (oldest < reads.length && this.isInPrefix(reads[oldest])) oldest++;
@@ -57,7 +58,7 @@ export class Revisits {
   }
 
   private isMaximal(event: Event): boolean {
-    if (event.kind === "choose") return event.value === event.action.value;
+    if (event.kind === "choose") return event.value === event.firstChoice;
     let latest = event;
     if (event.kind === "read") {
       const source = sourceOf(event);

@@ -185,6 +185,6 @@ export class Runner implements Resumer {
     const first: Action = isSpawned
       ? new Step({ kind: "start" }, undefined, this, machine, [])
       : new Interpreter(this, machine, undefined, []).run(true);
-    return { ...thread, first };
+    return { identity: thread.identity, name: thread.name, node: thread.node, func, args, first };
   }
 }

@@ -1,5 +1,6 @@
 import type { Action } from "../execution/action";
 import type { Graph, GraphThread } from "../execution/graph";
+import type { Symmetry } from "./symmetry";
 
 /** Whether the thread goes no further, and will have done nothing that others can notice. */
 export function isBlocked({ halt }: Action): boolean {
@@ -10,21 +11,28 @@ export function isBlocked({ halt }: Action): boolean {
  * The thread to extend. Any order finds the same graphs, so this one avoids blocked graphs: a
  * thread that would only spin on the latest value waits until no other can move.
  */
-export function nextThread(graph: Graph, current: GraphThread): GraphThread | undefined {
+export function nextThread(
+  graph: Graph,
+  current: GraphThread,
+  symmetry: Symmetry | undefined,
+): GraphThread | undefined {
   // The write of an update must follow its read at once.
-  if (canMove(graph, current) && !wouldWait(graph, current.next!)) return current;
+  if (canMove(graph, current, symmetry) && !wouldWait(graph, current.next!)) return current;
   let waiting: GraphThread | undefined;
   for (const thread of graph.schedule) {
-    if (!canMove(graph, thread)) continue;
+    if (!canMove(graph, thread, symmetry)) continue;
     if (!wouldWait(graph, thread.next!)) return thread;
     waiting ??= thread;
   }
   return waiting;
 }
 
-function canMove(graph: Graph, { next }: GraphThread): boolean {
-  if (next === undefined || next.halt !== undefined) return false;
-  return next.kind !== "join" || graph.threads[next.target]?.next?.halt?.reason === "finished";
+function canMove(graph: Graph, thread: GraphThread, symmetry: Symmetry | undefined): boolean {
+  const { next } = thread;
+  if (next === undefined || next.halt !== undefined || symmetry?.holdsBack(thread)) return false;
+  if (next.kind !== "join") return true;
+  symmetry?.requireJoinedTogether(next);
+  return graph.threads[next.target]?.next?.halt?.reason === "finished";
 }
 
 function wouldWait(graph: Graph, action: Action): boolean {
@@ -37,5 +45,5 @@ function wouldWait(graph: Graph, action: Action): boolean {
   let after = read.next(history.last.value);
   // An exchange may write back what it read, and a failed compare-exchange may keep its slot.
   if (after.isAdjacent || after.kind === "skip") after = after.next(after.value);
-  return after.halt?.reason === "spin";
+  return isBlocked(after);
 }

@@ -1,42 +1,22 @@
 import type { Action, Answer, Launch } from "../execution/action";
-import {
-  sees,
-  sourceOf,
-  type Event,
-  type Graph,
-  type GraphThread,
-  type History,
-} from "../execution/graph";
+import { sees, sourceOf, type Event, type Graph, type GraphThread } from "../execution/graph";
 import { findRace, followsAllocation, Views } from "../execution/views";
 import type { Checker, Model } from "../models/model";
 import { apply, I64 } from "../program/value";
+import { Branch } from "./branch";
 import type { Budget } from "./budget";
+import type { Parking } from "./parking";
+import type { Splitter } from "./split";
 import { Revisits } from "./revisit";
 import { isBlocked, nextThread } from "./scheduler";
-import type { Survival, SurvivingMemory } from "./surviving-memory";
+import type { Symmetry } from "./symmetry";
+import type { SurvivingMemory } from "./surviving-memory";
 
-/** A point with alternatives left to try, or with a change to undo. Pooled by depth. */
-class Branch {
-  kind: "read" | "write" | "choose" | "survivor" = "read";
-  thread!: GraphThread;
-  event!: Event;
-  /** The graph's size with the event in it. */
-  size = 0;
-  /** The alternatives still to try: `next` down to `floor`. */
-  next = 0;
-  floor = 0;
-  /** For estimating progress. */
-  tried = 0;
-  count = 0;
-  /** Of a write: where its entries begin in the stacks of candidates and of deleted events. */
-  candidatesFrom = 0;
-  deletedFrom = 0;
-  /** The read being revisited, and what it read before. */
-  revisited: Event | undefined = undefined;
-  oldSource: Event | undefined = undefined;
-  /** After a crash: the location whose surviving value is being chosen. */
-  history!: History;
-  survivals: Survival[] = [];
+/** The optional ways in which a search visits fewer graphs. */
+export interface Reductions {
+  parking?: Parking;
+  symmetry?: Symmetry;
+  splitter?: Splitter;
 }
 
 /**
@@ -47,6 +27,9 @@ export class Search {
   readonly checker: Checker;
   private readonly views: Views;
   private readonly revisits: Revisits;
+  private readonly parking: Parking | undefined;
+  private readonly symmetry: Symmetry | undefined;
+  private readonly splitter: Splitter | undefined;
   private readonly forwards: boolean;
   private readonly hasRaces: boolean;
   private readonly branches: Branch[] = [];
@@ -61,9 +44,14 @@ export class Search {
     model: Model,
     launches: Launch[],
     private readonly budget: Budget,
+    { parking, symmetry, splitter }: Reductions,
   ) {
+    this.parking = parking;
+    this.symmetry = symmetry;
+    this.splitter = splitter;
+    const twinOf = symmetry && ((event: Event) => symmetry.causeOf(event));
     this.checker = model.createChecker(graph);
-    this.views = new Views(graph, model.synchronisation, model.growth === undefined);
+    this.views = new Views(graph, model.synchronisation, model.growth === undefined, twinOf);
     this.revisits = new Revisits(graph, model.growth);
     this.forwards = model.growth?.forwards === true;
     this.hasRaces = model.hasRaces === true;
@@ -77,12 +65,22 @@ export class Search {
     [this.current] = graph.schedule;
     for (;;) {
       this.budget.spend();
-      const thread = nextThread(graph, this.current);
-      if (thread === undefined) visit();
-      else if (this.extend(thread)) continue;
+      const thread = nextThread(graph, this.current, this.symmetry);
+      if (this.isOwn(thread === undefined)) {
+        if (thread === undefined) visit();
+        else if (this.extend(thread)) continue;
+      }
       if (!this.backtrack()) break;
     }
     while (graph.size > 0) graph.pop();
+  }
+
+  private isOwn(isLeaf: boolean): boolean {
+    return this.splitter?.admits(this.depth, this.oddsAt(this.depth), isLeaf) ?? true;
+  }
+
+  private oddsAt(depth: number): number {
+    return depth === 0 ? 1 : this.branches[depth - 1].odds;
   }
 
   /** An estimate of the share that is done, taking a branch's alternatives to be alike. */
@@ -109,7 +107,7 @@ export class Search {
       case "write":
         return this.addWrite(event);
       case "choose":
-        return this.advance(this.open("choose", event, action.choices - 1, 0));
+        return this.addChoice(event);
       case "fence":
         views.fence(event);
         break;
@@ -123,6 +121,7 @@ export class Search {
         const { events, cursor } = graph.threads[action.target];
         views.follow(event, (event.source = events[cursor - 1]!));
         event.value = event.source.value;
+        this.symmetry?.requireSameResult(event);
         break;
       }
     }
@@ -130,11 +129,22 @@ export class Search {
     return true;
   }
 
+  private floorOf(access: Event): number {
+    if (access.history.writes.length === 1) return 0;
+    return Math.max(this.checker.floor(access), this.symmetry?.floor(access) ?? 0);
+  }
+
+  private addChoice(event: Event): boolean {
+    const { value, choices } = event.action;
+    event.firstChoice = this.symmetry?.counterpartOf(event)?.value ?? value;
+    const skipped = Number(apply("sub", event.firstChoice!, value!, I64));
+    return this.advance(this.open("choose", event, choices - 1 - skipped, 0));
+  }
+
   private addRead(read: Event): boolean {
     const { history } = read;
-    if (read.order === "plain") history.hasPlainAccess = true;
     const last = history.writes.length - 1;
-    const floor = last === 0 ? 0 : this.checker.floor(read);
+    const floor = Math.max(this.floorOf(read), this.parking?.floor(read) ?? 0);
     if (floor === 0 && !history.isResolved) return this.chooseSurvivor(read);
     if (floor < last) return this.advance(this.open("read", read, last, floor));
     this.setSource(read, history.last);
@@ -142,12 +152,11 @@ export class Search {
   }
 
   private addWrite(write: Event): boolean {
-    if (write.order === "plain") write.history.hasPlainAccess = true;
     this.views.write(write);
     const candidatesFrom = this.candidates.length;
     this.revisits.collect(write, this.candidates);
     const last = write.history.writes.length - 1;
-    const floor = last === 0 ? 0 : this.checker.floor(write);
+    const floor = this.floorOf(write);
     const isForced = floor === last && !write.action.isAdjacent;
     if (isForced && this.candidates.length === candidatesFrom) {
       this.place(write, last);
@@ -185,6 +194,7 @@ export class Search {
     branch.tried = 0;
     branch.count = next - floor + 1;
     branch.revisited = undefined;
+    branch.isParked = false;
     return branch;
   }
 
@@ -192,6 +202,7 @@ export class Search {
     while (this.depth > 0) {
       const branch = this.branches[this.depth - 1];
       while (this.graph.size > branch.size) this.graph.pop();
+      this.splitter?.leave(this.depth);
       if (this.advance(branch)) return true;
     }
     return false;
@@ -205,9 +216,12 @@ export class Search {
     else if (branch.kind === "write") hasMoved = this.nextPlace(branch);
     else if (branch.kind === "choose") hasMoved = this.nextChoice(branch);
     else hasMoved = this.nextSurvivor(branch);
-    if (hasMoved) branch.tried++;
-    else this.depth--;
-    return hasMoved;
+    if (!hasMoved) {
+      this.depth--;
+      return false;
+    }
+    if (branch.tried++ === 0) branch.odds = this.oddsAt(this.depth - 1) * Math.max(branch.count, 1);
+    return true;
   }
 
   private nextSource(branch: Branch): boolean {
@@ -253,13 +267,16 @@ export class Search {
 
   private place(write: Event, position: number): void {
     this.graph.place(write, position);
+    this.parking?.requireOrdered(write);
+    this.symmetry?.requireOrdered(write);
     this.inspect(write);
   }
 
   /** Whether a suspect is really at fault is settled once the graph is known to be an execution. */
   private inspect(access: Event): void {
     if (!this.hasRaces) return;
-    const races = access.history.hasPlainAccess && findRace(access) !== undefined;
+    const { hasPlainAccess, isShared } = access.history;
+    const races = hasPlainAccess && isShared && findRace(access) !== undefined;
     if (races || !followsAllocation(this.graph, access)) this.graph.setSuspect(access, true);
   }
 
@@ -281,7 +298,7 @@ export class Search {
     // Nothing may come between an update and what it read.
     if (overwriter?.action.isAdjacent) return false;
     this.place(write, position);
-    if (revisited !== undefined) {
+    if (revisited !== undefined && !branch.isParked) {
       this.setSource(revisited, write);
       this.current = revisited.thread;
     }
@@ -289,8 +306,8 @@ export class Search {
     return this.checker.accepts?.(revisited ?? write, overwriter) ?? true;
   }
 
-  private unplace({ event, revisited }: Branch): void {
-    if (revisited !== undefined) this.detach(revisited);
+  private unplace({ event, revisited, isParked }: Branch): void {
+    if (revisited !== undefined && !isParked) this.detach(revisited);
     this.graph.unplace(event);
   }
 
@@ -310,11 +327,23 @@ export class Search {
     write.hasRevisited = true;
     const last = write.history.writes.length - 1;
     branch.next = last;
-    branch.floor = last === 0 ? 0 : Math.max(this.checker.floor(write), this.checker.floor(read));
+    branch.floor = Math.max(this.floorOf(write), this.floorOf(read));
     this.limitToUpdate(branch);
+    if (this.parking === undefined) return;
+    this.parking.lift(read, write);
+    branch.isParked = branch.floor === last && this.parking.suits(read, write);
+    if (!branch.isParked) return;
+    this.graph.delete(read);
+    this.parking.park(read, write);
   }
 
   private endRevisit(branch: Branch, read: Event): void {
+    if (branch.isParked) {
+      branch.isParked = false;
+      this.parking!.unpark();
+      this.graph.restore(read);
+    }
+    this.parking?.unlift(branch.event);
     branch.revisited = undefined;
     branch.event.hasRevisited = false;
     this.setSource(read, branch.oldSource!);
@@ -338,7 +367,7 @@ export class Search {
     while (branch.next >= 0) {
       const offset = action.choices - 1 - branch.next--;
       event.value = apply("add", action.value!, offset, I64);
-      if (offset > 0 && onlyBlocks(action.next(event.value))) continue;
+      if (event.value !== event.firstChoice && onlyBlocks(action.next(event.value))) continue;
       this.graph.settle(event);
       return true;
     }

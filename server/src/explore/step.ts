@@ -1,12 +1,13 @@
 import { Action, type Answer, type Place, type Request } from "../execution/action";
 import type { Instruction } from "../program/instruction";
 import type { Span } from "../source/source-file";
+import { areEquivalent } from "./equivalence";
 import type { Frame, Machine } from "./machine";
 
 export interface Resumer {
   /** Runs the thread on from a step. */
   resume(step: Step, answer: Answer): Step;
-  /** Told of each step that gains its first child. */
+  /** Told of each step as it gains a child. */
   remember(step: Step): void;
 }
 
@@ -39,15 +40,27 @@ export class Step extends Action {
   }
 
   private addChild(answer: Answer): Step {
-    const child = this.resumer.resume(this, answer);
+    const child = this.merged(this.resumer.resume(this, answer));
     if (this.firstChild === undefined) {
       this.firstAnswer = answer;
       this.firstChild = child;
-      this.resumer.remember(this);
     } else {
       (this.otherChildren ??= new Map()).set(answer, child);
     }
+    this.resumer.remember(this);
     return child;
+  }
+
+  /** Where the answer is soon forgotten, as by a passed assertion, the subtree can be shared. */
+  private merged(child: Step): Step {
+    if (child.halt !== undefined || child.answers.length > 0) return child;
+    const isTwin = (other: Step | undefined): other is Step =>
+      other?.kind === child.kind &&
+      other.answers.length === 0 &&
+      areEquivalent(other.machine, child.machine);
+    if (isTwin(this.firstChild)) return this.firstChild;
+    const second = this.otherChildren?.values().next().value;
+    return isTwin(second) ? second : child;
   }
 
   forgetChildren(): void {

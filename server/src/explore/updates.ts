@@ -47,9 +47,12 @@ export function* update(context: Context, instruction: InstructionOf<"update">):
   const operand = frame.read(instruction.value);
   const data = frame.taint(instruction.value);
   yield* fenceIfPrivate(context, prepared);
-  const old = yield* readFrom(context, prepared, {
-    tags: updateTags(context, instruction.tags).read,
-  });
+  const old = yield* readFrom(
+    context,
+    prepared,
+    { tags: updateTags(context, instruction.tags).read },
+    instruction.copy,
+  );
   const value = operator ? apply(operator, old.value, operand, type) : wrap(operand, type);
   if (value === undefined) throw fault("assertion", "division by zero");
   // What a later read is forwarded depends on the old value too, unless this is an exchange.

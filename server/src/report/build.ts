@@ -5,6 +5,7 @@ import type { Claim, Program } from "../program/program";
 import { severityOf, type Label } from "../source/diagnostic";
 import { lineOf, rangeOf, spanKey, type SourceFile, type Span } from "../source/source-file";
 import { drawWitness } from "./drawing/build";
+import { observationOf } from "./merge";
 import type {
   ClaimReport,
   DiagnosticReport,
@@ -81,6 +82,8 @@ function diagnosticReport(finding: Finding, source: SourceFile, draw: Draw): Dia
     notes,
     models,
     fixes: fixes.map(fixReport),
+    fault: finding.fault,
+    task: finding.task,
     drawing: draw(witness, summary ?? message, models?.[0] ?? ""),
   };
 }
@@ -103,13 +106,19 @@ function claimReport(claim: Claim, verdict: Verdict, model: string, draw: Draw):
 function runReport(run: Run, { question, observables }: Program, draw: Draw): RunReport {
   const { model, complete, executions, outcomes, crashOutcomes, robust, answer, notes } = run;
   const claims = run.claims.map(({ claim, verdict }) => claimReport(claim, verdict, model, draw));
-  const report = { model, complete, executions, outcomes, crashOutcomes, claims, robust, notes };
+  const verdict = { model, complete, executions, outcomes, crashOutcomes, claims, robust };
+  const report = {
+    ...verdict,
+    settled: run.settled,
+    symmetry: run.symmetry,
+    notes,
+    share: run.share,
+  };
   if (!question || !answer) return report;
   const { positive, negative, witness } = answer;
-  const extreme = positive === 0 ? "never" : "always";
   return {
     ...report,
-    observation: positive > 0 && negative > 0 ? "sometimes" : complete ? extreme : null,
+    observation: observationOf(positive, negative, complete),
     litmus: {
       name: question.testName,
       quantifier: question.quantifier,

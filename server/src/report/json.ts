@@ -1,3 +1,4 @@
+import type { Shard } from "./shard";
 import type { FileReport } from "./types";
 
 const JSON_VERSION = 1;
@@ -7,7 +8,8 @@ export const jsonReport = {
   opening: `{"version":${JSON_VERSION},"files":[`,
   file: (report: FileReport, isFirst: boolean): string =>
     `${isFirst ? "" : ","}\n${JSON.stringify(withoutDrawings(report))}`,
-  closing: (skipped: number): string => `\n],"skipped":${skipped}}\n`,
+  closing: (skipped: number, shard?: Shard): string =>
+    `\n],${JSON.stringify({ skipped, shard }).slice(1)}\n`,
 };
 
 function withoutDrawings(report: FileReport): FileReport {

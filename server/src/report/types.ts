@@ -37,6 +37,9 @@ export interface DiagnosticReport {
   models?: string[];
   /** Each has been applied and checked again. */
   fixes: FixReport[];
+  /** Only in a share of a search, for merging: what identifies the fault, and when it was met. */
+  fault?: string;
+  task?: number;
   drawing?: Drawing;
 }
 
@@ -70,6 +73,8 @@ export interface LitmusReport {
 export interface RunReport {
   model: string;
   complete: boolean;
+  /** The search was left off, but all that it could have decided is known without it. */
+  settled?: boolean;
   executions: number;
   outcomes: State[];
   crashOutcomes?: State[];
@@ -77,6 +82,10 @@ export interface RunReport {
   robust?: boolean | null;
   observation?: "never" | "sometimes" | "always" | null;
   litmus?: LitmusReport;
+  /** Where it was asked for: whether `executions` is reduced by symmetry. */
+  symmetry?: boolean;
+  /** Only in a share of a search, for merging. */
+  share?: { tasks: number; isWhole: boolean; hasStopped: boolean };
   notes: string[];
 }
 

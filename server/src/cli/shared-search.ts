@@ -1,0 +1,183 @@
+// One file's search over several cores, and within one shard of several machines.
+import { join } from "node:path";
+import type { MessagePort, Worker } from "node:worker_threads";
+import { mergeShares, withoutShares } from "../report/merge";
+import { asShard, type Shard } from "../report/shard";
+import type { FileReport, Progress } from "../report/types";
+import type { CheckOptions, Settings } from "../service-types";
+import { checkInput, failure, type Checked, type Result } from "./checker";
+import type { Input } from "./inputs";
+
+/** A helper takes about this long to start and catch up. */
+const SOLO_MS = 250;
+const MOST_RUNS = 64;
+const CLOSED = 2 ** 30;
+
+export interface HelperData {
+  input: Input;
+  settings: Settings;
+  shard: Shard | undefined;
+  /** For each model, how many of this shard's tasks have been taken. */
+  taken: Int32Array;
+  /** This helper's count of executions, for the progress line. */
+  executions: Int32Array;
+  port: MessagePort;
+}
+
+type HelperMessage = { result: Result } | { partial: FileReport };
+
+function sharing(
+  { taken, shard }: Pick<HelperData, "taken" | "shard">,
+  isMain: boolean,
+): NonNullable<CheckOptions["share"]> {
+  const { index = 1, count = 1 } = shard ?? {};
+  return (run) => ({
+    isFirst: isMain && index === 1,
+    claim(task) {
+      if (task % count !== index - 1) return false;
+      if (run >= MOST_RUNS) return isMain;
+      const turn = Math.floor(task / count);
+      return Atomics.compareExchange(taken, run, turn, turn + 1) === turn;
+    },
+  });
+}
+
+/** Once one searcher has given up, no verdict can hold, and the others need take no more tasks. */
+function closeIfCut(result: Result, taken: Int32Array): void {
+  if (result === "skipped") return;
+  result.report.runs.slice(0, MOST_RUNS).forEach((run, index) => {
+    if (run.share?.hasStopped) Atomics.store(taken, index, CLOSED);
+  });
+}
+
+/** What a helper does. */
+export function help(data: HelperData): void {
+  const post = (message: HelperMessage): void => data.port.postMessage(message);
+  const result = checkInput(data.input, {
+    ...data.settings,
+    share: sharing(data, false),
+    onProgress: ({ executions }) => Atomics.store(data.executions, 0, executions),
+    onPartial: (partial) => post({ partial }),
+  });
+  closeIfCut(result, data.taken);
+  post({ result });
+}
+
+interface Helper {
+  worker: Worker;
+  port: MessagePort;
+  executions: Int32Array;
+  result?: Result;
+  exit: Promise<void>;
+}
+
+const counters = (count: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * count));
+
+export class SharedSearch {
+  private readonly taken = counters(MOST_RUNS);
+  private readonly helpers: Helper[] = [];
+  private readonly started = Date.now();
+  private helperFailure = "it ended early";
+
+  constructor(
+    private readonly input: Input,
+    private readonly settings: Settings,
+    private readonly shard: Shard | undefined,
+  ) {}
+
+  /** `idleCores` is asked during the search, once that has run long enough to repay a helper. */
+  async run(options: CheckOptions, idleCores: () => number): Promise<Result> {
+    const { input, settings, shard, taken } = this;
+    const own = checkInput(input, {
+      ...settings,
+      ...options,
+      // The search for what is redundant needs the whole verdict.
+      share: settings.hints && !shard ? undefined : sharing({ taken, shard }, true),
+      onProgress: (progress) => {
+        this.addHelpers(idleCores);
+        this.drain(options.onPartial);
+        options.onProgress?.(this.together(progress));
+      },
+    });
+    if (own === "skipped") return own;
+    closeIfCut(own, taken);
+    const parts = [own.report, ...(await this.helpersReports(own))];
+    const report = mergeShares(parts);
+    return {
+      ...own,
+      report: shard ? asShard(report, shard, this.digest(own)) : withoutShares(report),
+    };
+  }
+
+  private digest({ text }: Checked): string {
+    const { models, unroll, defines, symmetry } = this.settings;
+    const names = models?.map((model) => model.replace(/^.*[\\/]/, ""));
+    const inputs = JSON.stringify([
+      text?.replace(/\r\n?/g, "\n"),
+      names,
+      unroll,
+      defines,
+      symmetry,
+    ]);
+    return process
+      .getBuiltinModule("node:crypto")
+      .createHash("sha256")
+      .update(inputs)
+      .digest("hex");
+  }
+
+  private together(progress: Progress): Progress {
+    const counts = this.helpers.map(({ executions }) => Atomics.load(executions, 0));
+    return { ...progress, executions: counts.reduce((a, b) => a + b, progress.executions) };
+  }
+
+  private addHelpers(idleCores: () => number): void {
+    const hasSplit = this.taken.some((count) => count > 0);
+    if (!hasSplit || Date.now() - this.started < SOLO_MS) return;
+    while (this.helpers.length < idleCores()) this.startHelper();
+  }
+
+  private startHelper(): void {
+    const threads = process.getBuiltinModule("node:worker_threads");
+    const { port1, port2 } = new threads.MessageChannel();
+    const { input, settings, shard, taken } = this;
+    const executions = counters(1);
+    const worker = new threads.Worker(join(__dirname, "cli-worker.js"), {
+      workerData: { input, settings, shard, taken, executions, port: port2 } satisfies HelperData,
+      transferList: [port2],
+    });
+    worker.on("error", (error) => (this.helperFailure = causeOfDeath(error)));
+    const exit = new Promise<void>((resolve) => worker.on("exit", () => resolve()));
+    this.helpers.push({ worker, port: port1, executions, exit });
+  }
+
+  private drain(onPartial?: CheckOptions["onPartial"]): void {
+    const { receiveMessageOnPort } = process.getBuiltinModule("node:worker_threads");
+    for (const helper of this.helpers) {
+      for (let sent; (sent = receiveMessageOnPort(helper.port));) {
+        const message = sent.message as HelperMessage;
+        if ("result" in message) helper.result = message.result;
+        else onPartial?.(message.partial);
+      }
+    }
+  }
+
+  private async helpersReports({ report }: Checked): Promise<FileReport[]> {
+    if (this.helpers.length === 0) return [];
+    if (report.runs.every((run) => run.share?.isWhole ?? true)) {
+      for (const { worker } of this.helpers) void worker.terminate();
+      return [];
+    }
+    await Promise.all(this.helpers.map(({ exit }) => exit));
+    this.drain();
+    return this.helpers.map(({ result }) => {
+      if (result && result !== "skipped") return result.report;
+      const message = `the search of \`${report.path}\` did not finish: ${this.helperFailure}`;
+      return failure(report.path, "incomplete", message).report;
+    });
+  }
+}
+
+export function causeOfDeath(error: NodeJS.ErrnoException): string {
+  return error.code === "ERR_WORKER_OUT_OF_MEMORY" ? "it ran out of memory" : error.message;
+}

@@ -1,0 +1,128 @@
+// Joins the reports of searchers that each visited a share of the executions.
+import { VACUOUS } from "../checks/run";
+import type { ClaimReport, DiagnosticReport, FileReport, RunReport, State } from "./types";
+
+/** The report that one searcher would have given. Every share must be among the parts. */
+export function mergeShares(parts: readonly FileReport[]): FileReport {
+  const [first] = parts;
+  const refused = parts.find(({ runs }) => runs.length < Math.max(...parts.map(runCount)));
+  if (refused) return withoutShares(refused);
+  const sharesOf = (index: number): FileReport[] => {
+    const whole = parts.find(({ runs }) => runs[index].share?.isWhole ?? true);
+    return whole ? [whole] : [...parts];
+  };
+  const runs = first.runs.map((_, index) => mergeRuns(sharesOf(index).map((p) => p.runs[index])));
+  const diagnostics = mergeDiagnostics(
+    parts.flatMap((part) => part.diagnostics),
+    runs,
+  );
+  return { ...first, runs, diagnostics };
+}
+
+const runCount = ({ runs }: FileReport): number => runs.length;
+
+/** Drops what only a merge needs. */
+export function withoutShares(report: FileReport): FileReport {
+  return {
+    ...report,
+    runs: report.runs.map((run) => ({ ...run, share: undefined })),
+    diagnostics: report.diagnostics.map((diagnostic) => ({
+      ...diagnostic,
+      fault: undefined,
+      task: undefined,
+    })),
+  };
+}
+
+const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
+
+function distinct(states: State[]): State[] {
+  return [...new Map(states.map((state) => [JSON.stringify(state), state])).values()];
+}
+
+/** False if any is, else undecided if any is. */
+function conjunction(verdicts: (boolean | null)[]): boolean | null {
+  if (verdicts.includes(false)) return false;
+  return verdicts.includes(null) ? null : true;
+}
+
+function mergeClaims(claims: ClaimReport[]): ClaimReport {
+  // One example settles an `allowed` claim, as one counterexample does any other.
+  const settling = claims[0].kind === "allowed";
+  const settled = claims.find(({ holds }) => holds === settling);
+  return settled ?? claims.find(({ holds }) => holds === null) ?? claims[0];
+}
+
+function mergeRuns(runs: RunReport[]): RunReport {
+  const [first] = runs;
+  if (runs.length === 1) return first;
+  const complete = runs.every((run) => run.complete);
+  const executions = sum(runs.map((run) => run.executions));
+  const notes = [...new Set(runs.flatMap((run) => run.notes))];
+  if (complete && executions === 0) notes.push(VACUOUS);
+  const merged: RunReport = {
+    ...first,
+    complete,
+    executions,
+    outcomes: distinct(runs.flatMap((run) => run.outcomes)),
+    crashOutcomes: first.crashOutcomes && distinct(runs.flatMap((run) => run.crashOutcomes ?? [])),
+    claims: first.claims.map((_, index) => mergeClaims(runs.map((run) => run.claims[index]))),
+    robust: first.robust === undefined ? undefined : conjunction(runs.map((r) => r.robust ?? null)),
+    notes,
+  };
+  if (!first.litmus) return merged;
+  const answers = runs.map((run) => run.litmus!);
+  const positive = sum(answers.map((answer) => answer.positive));
+  const negative = executions - positive;
+  const flags = [...new Set(answers.flatMap((answer) => answer.flags ?? []))];
+  const drawing = answers.find((answer) => answer.drawing)?.drawing;
+  const litmus = { ...first.litmus, positive, negative, flags, drawing };
+  return { ...merged, litmus, observation: observationOf(positive, negative, complete) };
+}
+
+export function observationOf(
+  positive: number,
+  negative: number,
+  isComplete: boolean,
+): RunReport["observation"] {
+  if (positive > 0 && negative > 0) return "sometimes";
+  if (!isComplete) return null;
+  return positive === 0 ? "never" : "always";
+}
+
+/** Of each fault, the counterexample that a lone searcher would have met first. */
+function mergeDiagnostics(all: DiagnosticReport[], runs: RunReport[]): DiagnosticReport[] {
+  const merged = new Map<string, DiagnosticReport>();
+  const modelIndex = ({ models }: DiagnosticReport): number =>
+    runs.findIndex(({ model }) => model === models?.[0]);
+  const inOrder = all.toSorted(
+    (a, b) => modelIndex(a) - modelIndex(b) || (a.task ?? -1) - (b.task ?? -1),
+  );
+  for (const diagnostic of inOrder) {
+    const models = diagnostic.models?.filter((model) => stands(diagnostic, model, runs));
+    if (models?.length === 0) continue;
+    const key = diagnostic.fault ?? `${diagnostic.code} ${JSON.stringify(diagnostic.range)}`;
+    const first = merged.get(key) ?? { ...diagnostic, models };
+    if (first.models && models) first.models = [...new Set([...first.models, ...models])];
+    // A share that saw no counterexample may have played a warning down.
+    if (diagnostic.severity === "warning") first.severity = "warning";
+    if (first.fixes.length === 0) first.fixes = diagnostic.fixes;
+    merged.set(key, first);
+  }
+  const byPlace = new Map<string, DiagnosticReport>();
+  for (const diagnostic of merged.values()) {
+    const place = `${diagnostic.code} ${JSON.stringify(diagnostic.range)}`;
+    if (!byPlace.has(place)) byPlace.set(place, diagnostic);
+  }
+  return [...byPlace.values()].sort((a, b) => a.range.start.line - b.range.start.line);
+}
+
+/** Whether what one share reported is still true of the whole search. */
+function stands({ code, range }: DiagnosticReport, model: string, runs: RunReport[]): boolean {
+  const run = runs.find((candidate) => candidate.model === model);
+  if (code === "incomplete") return run?.complete !== true;
+  if (code !== "impossible-outcome") return true;
+  const isIt = (claim: ClaimReport): boolean =>
+    claim.range.start.line === range.start.line && claim.kind === "allowed";
+  return run?.claims.find(isIt)?.holds === false;
+}

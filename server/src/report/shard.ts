@@ -1,0 +1,109 @@
+// A shard's report says nothing that only all the shards together can know.
+import { mergeShares, withoutShares } from "./merge";
+import type { DiagnosticReport, FileReport, RunReport } from "./types";
+
+export interface Shard {
+  /** From 1. */
+  index: number;
+  count: number;
+}
+
+/** A file of which one shard searched a share. `digest` stands for its text and the options. */
+export interface ShardReport extends FileReport {
+  share: {
+    digest: string;
+    /** For each run, what its share alone came to. */
+    runs: {
+      finished: boolean;
+      claims: Standing[];
+      robust: Standing;
+      seen: RunReport["observation"];
+    }[];
+    withheld: DiagnosticReport[];
+  };
+}
+
+type Standing = "unrefuted" | "refuted" | "open";
+
+const standingOf = (verdict: boolean | null | undefined): Standing =>
+  verdict === true ? "unrefuted" : verdict === false ? "refuted" : "open";
+
+const verdictOf = (standing: Standing): boolean | null =>
+  standing === "open" ? null : standing === "unrefuted";
+
+const LONE_SHARD = "only a share of the executions was explored";
+
+function incomplete(message: string, note: string): DiagnosticReport {
+  const start = { line: 0, character: 0 };
+  const range = { start, end: start };
+  const parts = { related: [], notes: [note], fixes: [] };
+  return { code: "incomplete", severity: "warning", message, range, ...parts };
+}
+
+function undecided(run: RunReport): RunReport {
+  return {
+    ...run,
+    complete: false,
+    claims: run.claims.map((claim) => {
+      const isRefuted = claim.holds === false && claim.kind !== "allowed";
+      return isRefuted ? claim : { ...claim, holds: null };
+    }),
+    robust: run.robust === true ? null : run.robust,
+    observation: run.litmus && (run.observation === "sometimes" ? "sometimes" : null),
+  };
+}
+
+const needsAllShards = ({ code }: DiagnosticReport): boolean => code === "impossible-outcome";
+
+function withoutVerdict(report: FileReport, warning: DiagnosticReport): FileReport {
+  const diagnostics = report.diagnostics.filter((diagnostic) => !needsAllShards(diagnostic));
+  return { ...report, runs: report.runs.map(undecided), diagnostics: [...diagnostics, warning] };
+}
+
+export function asShard(report: FileReport, { index, count }: Shard, digest: string): ShardReport {
+  const note = "join the JSON of all the shards with `fenceline merge`";
+  const warning = incomplete(`${LONE_SHARD}: this is shard ${index} of ${count}`, note);
+  const runs = report.runs.map(({ complete, claims, robust, observation }) => ({
+    finished: complete,
+    claims: claims.map(({ holds }) => standingOf(holds)),
+    robust: standingOf(robust),
+    seen: observation,
+  }));
+  const share = { digest, runs, withheld: report.diagnostics.filter(needsAllShards) };
+  return { ...(report.runs.length > 0 ? withoutVerdict(report, warning) : report), share };
+}
+
+function restored({ share, ...report }: ShardReport): FileReport {
+  const runs = report.runs.map((run, index): RunReport => {
+    const { finished, claims, robust, seen } = share.runs[index];
+    return {
+      ...run,
+      complete: finished,
+      claims: run.claims.map((claim, i) => ({ ...claim, holds: verdictOf(claims[i]) })),
+      robust: run.robust === undefined ? undefined : verdictOf(robust),
+      observation: seen,
+    };
+  });
+  const own = report.diagnostics.filter(({ message }) => !message.startsWith(LONE_SHARD));
+  return { ...report, runs, diagnostics: [...own, ...share.withheld] };
+}
+
+/** `missing` has the numbers of the shards that gave no report. */
+export function mergeShards(shards: readonly ShardReport[], missing: number[]): FileReport {
+  const parts = shards.map(restored);
+  const merged = withoutShares(mergeShares(parts));
+  const gap = missing.length > 0 ? `shard ${missing.join(", ")} is missing` : disagreement(parts);
+  if (gap === undefined || merged.runs.length === 0) return merged;
+  const note = "run every shard, with the same release of Fenceline";
+  return withoutVerdict(merged, incomplete(`not every execution was explored: ${gap}`, note));
+}
+
+/** Shards that finished must have cut the search into the same tasks. */
+function disagreement(parts: FileReport[]): string | undefined {
+  const differs = parts[0].runs.some((_, index) => {
+    const runs = parts.map((part) => part.runs.at(index));
+    if (runs.some((run) => !run?.complete || run.share?.isWhole !== false)) return false;
+    return new Set(runs.map((run) => run!.share!.tasks)).size > 1;
+  });
+  return differs ? "the shards did not divide the search alike" : undefined;
+}
