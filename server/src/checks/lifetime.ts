@@ -52,6 +52,11 @@ function reportEarly(leaf: Leaf, access: Event, sink: Sink): void {
     const id = snapshot.idOf(access);
     const what = describe(snapshot.execution, id);
     const message = `the ${what} is not ordered after the allocation of its memory`;
+    const { owner, ordinal } = access.history.location.block;
+    const from = snapshot.originals.findIndex(
+      ({ index, thread, action }) =>
+        index >= 0 && thread.identity.key === owner && action.allocations > ordinal!,
+    );
     return {
       code: "memory-error",
       message,
@@ -59,7 +64,7 @@ function reportEarly(leaf: Leaf, access: Event, sink: Sink): void {
       related: origin(access.history.location.block),
       notes: ["the pointer was handed over without a release and an acquire"],
       summary: capitalised(message),
-      witness: witnessOf(leaf, [id]),
+      witness: { ...witnessOf(leaf, [id]), unpublished: { from, to: id } },
     };
   });
 }

@@ -18,7 +18,8 @@ export function witnessOf(leaf: Leaf, seeds: EventId[], extraEdges: Edge[] = [])
     if (kind === "read" && from !== undefined && !isDrawn) edges.push({ from, to, relation: "rf" });
   }
   const focus = new Set([...seeds, ...edges.flatMap(({ from, to }) => [from, to])]);
-  return { execution, focus: [...focus], edges };
+  const order = leaf.model.hasGlobalOrder ? leaf.effectOrder() : undefined;
+  return { execution, focus: [...focus], edges, order };
 }
 
 /** The last few reads of one thread before an event, or before its end. */

@@ -142,6 +142,10 @@ export interface Witness {
   /** The edges that matter, such as a cycle. */
   edges: Edge[];
   crash?: Crash;
+  /** Under a model with one global order: what must take effect directly before each event. */
+  order?: EventId[][];
+  /** The first event after an allocation, and an access to it that is not ordered after that. */
+  unpublished?: { from: EventId; to: EventId };
   /** The observed variables, at the end or after the crash. */
   state?: Record<string, number | string>;
 }

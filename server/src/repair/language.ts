@@ -68,7 +68,8 @@ export interface LostAccess extends Placed {
 }
 
 export interface Language<P extends Point> {
-  readonly fences: readonly Code[];
+  /** Cheapest first. */
+  fencesAt(point: P): readonly Code[];
   /** For each event of one thread, the points passed since the event before it. */
   route(thread: readonly Placed[]): P[][];
   /** The ways to flush what the access touched. */

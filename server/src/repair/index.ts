@@ -1,0 +1,64 @@
+import type { Finding } from "../checks/result";
+import type { Subject } from "../checks/subject";
+import { BarrierRemedies } from "./barriers";
+import { CLanguage } from "./c/language";
+import { searchRepair, type Effort, type RepairResult } from "./search";
+import { isFault } from "./verify";
+
+/**
+ * The least time that each stage gets, and how many times the verdict's own search it may take if
+ * that is more. A check only offers a repair, while `fix` was asked for one.
+ */
+const EFFORTS = {
+  check: { toFind: 3000, toImprove: 1000, searches: 10 },
+  fix: { toFind: Infinity, toImprove: 10_000, searches: 50 },
+};
+
+export function effortFor(command: keyof typeof EFFORTS, searchMilliseconds: number): Effort {
+  const { toFind, toImprove, searches } = EFFORTS[command];
+  const scaled = searches * searchMilliseconds;
+  return { toFind: Math.max(toFind, scaled), toImprove: Math.max(toImprove, scaled) };
+}
+
+/** The faults that no edit of ours removes, whatever their witness. */
+const HOPELESS = ["syntax", "unsupported", "impossible-invariant"];
+
+function obstacleAmong(findings: readonly Finding[]): Finding | undefined {
+  const faults = findings.filter(isFault);
+  const isUndecided = faults.every(({ code }) => code === "incomplete");
+  return isUndecided ? faults.at(0) : faults.find(({ code }) => HOPELESS.includes(code));
+}
+
+export function mayBeRepaired(findings: readonly Finding[]): boolean {
+  return findings.some(isFault) && !obstacleAmong(findings);
+}
+
+/** `findings` are the subject's own, of which one at least is a fault. */
+export function findRepair(
+  subject: Subject,
+  findings: readonly Finding[],
+  effort: Effort,
+): RepairResult {
+  const { program, models } = subject;
+  const obstacle = obstacleAmong(findings);
+  if (obstacle || program.language === "litmus") return { kind: "impossible", obstacle };
+  if (program.language === "assembly") return { kind: "impossible" };
+  return searchRepair(subject, new BarrierRemedies(new CLanguage(subject), models), effort);
+}
+
+/** Why there is no repair, for `fix` to say. */
+export function reasonFor(result: Exclude<RepairResult, { kind: "repaired" }>): string {
+  if (result.kind === "out of time") return "time ran out before a repair could be verified";
+  const { obstacle } = result;
+  if (!obstacle) return "no flush, fence or stronger order makes it check clean";
+  if (obstacle.code === "incomplete") return `no repair can be verified, since ${obstacle.message}`;
+  return `no flush, fence or stronger order mends this: ${obstacle.message}`;
+}
+
+/** A repair leaves no fault, so it is the fix of each. */
+export function attachRepair(findings: readonly Finding[], result: RepairResult): void {
+  if (result.kind !== "repaired") return;
+  for (const finding of findings) {
+    if (isFault(finding) && finding.code !== "incomplete") finding.fixes = [result.fix];
+  }
+}
