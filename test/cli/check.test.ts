@@ -70,6 +70,15 @@ describe("output", () => {
     expect(stdout).toContain("a.fence: fails under tso (4 executions)");
   });
 
+  test("a model that refuses the file takes nothing from the others' verdicts", () => {
+    const { run } = project({ "a.fence": "int x;\n//@ thread t: x = 1; dmb();\n//@ always: x" });
+    const { status, stdout } = run("check", "--model", "armv8,tso", "a.fence");
+    expect(status).toBe(2);
+    expect(stdout).toContain(
+      "holds under armv8 (1 execution)\na.fence: not checked under the other",
+    );
+  });
+
   test("JSON has the verdict and no drawing", () => {
     const report = project({ "a.fence": UNFENCED }).json("check", "a.fence");
     const claims = [{ line: 11, kind: "after crash", holds: false }];

@@ -1,6 +1,6 @@
 import { printable } from "../escape";
-import { checkStatus, Status } from "../status";
-import type { FileReport, RunReport } from "../types";
+import { checkStatus, isRefusal, Status } from "../status";
+import type { DiagnosticReport, FileReport, RunReport } from "../types";
 import { comparison } from "./comparison";
 import { diagnosticText } from "./diagnostic";
 import { counted, grouped, type Palette, type TextContext } from "./style";
@@ -16,8 +16,16 @@ export function fileText(report: FileReport, context: TextContext): string {
     ...run.notes.map((note) => `  ${palette.bold("note")}: ${printable(note)}`),
   ]);
   if (runs.length === 0) verdicts.push(`${printable(path)}: ${unsearched(report, palette)}`);
+  else if (report.diagnostics.some(endedItsRun)) {
+    verdicts.push(`${printable(path)}: ${palette.red("not checked")} under the other models`);
+  }
   const rows = [...compared, ...(compared.length > 0 ? [""] : []), ...verdicts];
   return `${diagnostics.join("")}${rows.join("\n")}\n`;
+}
+
+/** A refusal that belongs to none of the runs: its model has no run at all. */
+function endedItsRun(diagnostic: DiagnosticReport): boolean {
+  return isRefusal(diagnostic) && diagnostic.models === undefined;
 }
 
 function unsearched(report: FileReport, palette: Palette): string {
@@ -35,10 +43,11 @@ function unsearched(report: FileReport, palette: Palette): string {
 
 function verdict(run: RunReport, report: FileReport, palette: Palette): string {
   const diagnostics = report.diagnostics.filter(
-    ({ models }) => models?.includes(run.model) ?? true,
+    (each) => each.models?.includes(run.model) ?? !endedItsRun(each),
   );
   const status = checkStatus({ ...report, runs: [run], diagnostics });
   const facts = [`${run.complete ? "" : "at least "}${counted(run.executions, "execution")}`];
+  if (run.settled) facts[0] = "robust by the theorem";
   const held = run.claims.filter((claim) => claim.holds).length;
   if (run.claims.length > 1) facts.push(`${held} of ${run.claims.length} claims hold`);
 

@@ -1,0 +1,76 @@
+import * as fs from "node:fs";
+import { describe, expect, test } from "vitest";
+import { replaceFile } from "../../server/src/cli/files";
+import { FENCED, project, UNFENCED } from "./support";
+
+const withComment = (bytes) => (text) =>
+  Buffer.concat([Buffer.from("// "), Buffer.from(bytes), Buffer.from(`\n${text}`)]);
+
+describe("fix", () => {
+  test("prints the repaired source and leaves the file alone", () => {
+    const { at, run } = project({ "a.fence": UNFENCED });
+    expect(run("fix", "a.fence")).toMatchObject({ status: 0, stdout: FENCED });
+    expect(fs.readFileSync(at("a.fence"), "utf8")).toBe(UNFENCED);
+  });
+
+  test("check shows the same edit as a diff, and in SARIF", () => {
+    const { run } = project({ "a.fence": UNFENCED });
+    expect(run("check", "a.fence").stdout).toContain(" 8 +   sfence();\n 9 |   valid = 1;\n");
+    const [{ fixes }] = JSON.parse(run("check", "--format", "sarif", ".").stdout).runs[0].results;
+    expect(fixes[0].artifactChanges[0].replacements[0].insertedContent.text).toContain("sfence();");
+  });
+
+  test("a clean file passes through", () => {
+    const ran = project().runWith({ input: FENCED }, "fix", "-");
+    expect(ran).toMatchObject({
+      status: 0,
+      stdout: FENCED,
+      stderr: expect.stringMatching(/nothing to repair/),
+    });
+  });
+
+  test("prints no source where there is no repair, or no program", () => {
+    const { run } = project({
+      "wrong.fence": UNFENCED.replace("== 7", "== 8"),
+      "x.fence": "int (",
+    });
+    expect(run("fix", "wrong.fence")).toMatchObject({ status: 1, stdout: "" });
+    expect(run("fix", "x.fence")).toMatchObject({ status: 2, stdout: "" });
+    expect(run("fix", "gone.fence")).toMatchObject({ status: 2, stdout: "" });
+    expect(run("fix", "--write", "-")).toMatchObject({ status: 2, stdout: "" });
+  });
+
+  test.each([
+    [
+      "CRLF after a byte-order mark",
+      (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`),
+    ],
+    ["UTF-16", (text) => Buffer.from(`\ufeff// 😀\n${text}`, "utf16le")],
+    ["Latin-1", withComment([0x63, 0x61, 0x66, 0xe9])],
+    ["Shift-JIS", withComment([0x82, 0xcc, 0x95, 0x5c])],
+  ])("--write keeps %s", (_name, save) => {
+    const { at, run } = project({ "a.fence": save(UNFENCED) });
+    expect(run("fix", "--write", "a.fence")).toMatchObject({ status: 0, stdout: "" });
+    expect(fs.readFileSync(at("a.fence"))).toEqual(save(FENCED));
+  });
+
+  test.skipIf(process.platform === "win32")("--write keeps the mode and the link", () => {
+    const { at, run } = project({ "real/a.fence": UNFENCED });
+    fs.chmodSync(at("real/a.fence"), 0o750);
+    fs.symlinkSync("real/a.fence", at("link.fence"));
+    expect(run("fix", "--write", "link.fence").status).toBe(0);
+    expect(fs.readlinkSync(at("link.fence"))).toBe("real/a.fence");
+    expect(fs.readFileSync(at("real/a.fence"), "utf8")).toBe(FENCED);
+    expect(fs.statSync(at("real/a.fence")).mode & 0o777).toBe(0o750);
+    expect(fs.readdirSync(at("real"))).toEqual(["a.fence"]);
+  });
+});
+
+test("a file that changed meanwhile is not replaced", () => {
+  const { at } = project({ "a.fence": "newer" });
+  expect(() => replaceFile(at("a.fence"), Buffer.from("older"), Buffer.from("fixed"))).toThrow(
+    /changed/,
+  );
+  expect(fs.readFileSync(at("a.fence"), "utf8")).toBe("newer");
+  expect(fs.readdirSync(at("."))).toEqual(["a.fence"]);
+});
