@@ -34,6 +34,7 @@ const STOPS = {
   timeout: ["the time limit was reached", "raise the time limit, or make the program smaller"],
   cancelled: ["the search was cancelled", "check again"],
   satisfied: ["the search stopped some while after its first error", "mend the errors first"],
+  hopeless: ["there are far too many", "with a claim or `observe`, it goes on to the time limit"],
 } as const;
 
 /** Where a cut that has no place of its own is shown. */
@@ -44,7 +45,7 @@ function defaultPlace({ claims, question, threads, source }: Program): Span {
 export function incomplete(program: Program, cut: Cut, unroll: number | undefined): Finding {
   const [cause, remedy] =
     cut.kind === "bound" ? describeBound(cut.bound, unroll) : STOPS[cut.reason];
-  const isSuspectLoop = cut.kind === "stopped" && cut.reason === "timeout" && cut.span;
+  const isSuspectLoop = cut.kind === "stopped" && ["timeout", "hopeless"].includes(cut.reason) && cut.span;
   return {
     code: "incomplete",
     message: `not every execution was explored: ${cause}`,
