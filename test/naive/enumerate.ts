@@ -68,8 +68,9 @@ function skeleton(paths: Path[], { memoryTypes }: Program, { architecture }: Tar
       tags,
       fence: step.fence as ExecutionEvent["fence"],
       flush: step.flush,
-      location: kind === "read" || kind === "write" ? cells.indexOf(cell!) : undefined,
+      location: cell && kind !== "flush" ? cells.indexOf(cell) : undefined,
       cacheLine: cell ? ARRAYS.indexOf(cell[0]) : undefined,
+      queuePair: step.queuePair,
       value: step.value,
       source: step.source && idOf(step.source),
       pairedRead: step.pairedRead && idOf(step.pairedRead),
@@ -105,7 +106,7 @@ function everyReadHasAWrite(paths: Path[]) {
   const steps = paths.flatMap((path) => path.steps);
   const isWritten = ({ cell, value }: Step) =>
     value === 0 || steps.some((w) => w.kind === "write" && w.cell === cell && w.value === value);
-  return steps.every((step) => step.kind !== "read" || isWritten(step));
+  return steps.every((step) => step.kind !== "read" || !step.cell || isWritten(step));
 }
 
 /**
@@ -120,7 +121,7 @@ export function* candidates(program: Program, target: Target, limit: number) {
     const blocked = paths.some((path) => path.blocked);
     const execution = skeleton(paths, program, target);
     const { events, locations } = execution;
-    const reads = events.filter(({ kind }) => kind === "read");
+    const reads = events.filter(({ kind, location }) => kind === "read" && location !== undefined);
     const sources = reads.map(({ location, value }) =>
       locations[location!].coherence.filter((write) => events[write].value === value),
     );

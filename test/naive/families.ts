@@ -74,6 +74,16 @@ const ARM_ASSEMBLY: Vocabulary = {
   fences: ["dmb.sy", "dmb.ld", "dmb.st", "dsb.sy", "dsb.ld", "dsb.st", "isb", "isb"],
 };
 
+const RDMA: Vocabulary = {
+  language: "c",
+  hasNodes: true,
+  weights: { load: 12, store: 12, add: 1, cas: 2, fence: 1, if: 2, assume: 1, poll: 7, rfence: 3 },
+  loads: ["plain"],
+  stores: ["plain"],
+  updates: ["relaxed"],
+  fences: ["mfence"],
+};
+
 const SIDES = ["r", "w", "rw"];
 
 const RISCV_ASSEMBLY: Vocabulary = {
@@ -116,6 +126,12 @@ export const FAMILIES = [
   family("riscv", "assembly", riscvAssembly, RISCV_ASSEMBLY),
   family("ex86", "memory types", x86, extended(X86)),
   ...PERSISTENT_FAMILIES,
+];
+
+/** Apart from the others, since these models are not coherent and a user's model cannot be like them. */
+export const RDMA_FAMILIES = [
+  family("rdma-sc", "gets and puts", x86, RDMA),
+  family("rdma-tso", "gets and puts", x86, RDMA),
 ];
 
 /** To hunt for faults: `FENCELINE_EFFORT=100 FENCELINE_SEED=7 npx vitest run test/properties`. */

@@ -1,7 +1,17 @@
 import fc from "fast-check";
-import type { Language, Order, Place, Program, Statement, Term, Thread } from "./program";
+import {
+  ARRAYS,
+  nodeOf,
+  type Language,
+  type Order,
+  type Place,
+  type Program,
+  type Statement,
+  type Term,
+  type Thread,
+} from "./program";
 
-type Kind = Exclude<Statement["kind"], "storeExclusive">;
+type Kind = Exclude<Statement["kind"], "storeExclusive" | "get" | "put">;
 
 /** What a family of random programs is made of. A repeated entry is drawn more often. */
 export interface Vocabulary {
@@ -14,6 +24,8 @@ export interface Vocabulary {
   fences: string[];
   flushes?: (Statement & { kind: "flush" })["flush"][];
   memoryTypes?: Program["memoryTypes"][string][];
+  /** Each thread is on the node of one array, and reaches the others by gets and puts. */
+  hasNodes?: boolean;
   /** Programs half as long again, which is too long for the naive enumerator. */
   isLong?: boolean;
 }
@@ -57,6 +69,8 @@ const pick = <Item>(items: Item[], draw: number) => items[draw % items.length];
 class Assembler {
   private accesses = 0;
   private children = 0;
+  /** The node of each thread's latest get or put. */
+  private readonly posted = new Map<Thread, number>();
   private readonly stored = new Map<string, number>();
 
   constructor(
@@ -64,8 +78,8 @@ class Assembler {
     private readonly layout: string[],
   ) {}
 
-  thread(name: string, pending: Draft[]): Thread {
-    const thread: Thread = { name, registers: 0, body: [] };
+  thread(name: string, pending: Draft[], node?: number): Thread {
+    const thread: Thread = { name, node, registers: 0, body: [] };
     thread.body = this.block([...pending], thread);
     return thread;
   }
@@ -95,7 +109,20 @@ class Assembler {
     const enclosed = (count = reach) => this.block(pending.splice(0, count), thread);
     if (ACCESSES.includes(kind)) this.accesses++;
 
+    const isRemote = thread.node !== undefined && nodeOf(place.array) !== thread.node;
+    if (isRemote && ACCESSES.includes(kind)) {
+      const local = { array: ARRAYS[thread.node! - 1], index: { constant: Number(flag) } };
+      const transfer = kind === "load" ? "get" : "put";
+      const isValue = transfer === "put" && reach > 0;
+      if (!isValue) this.accesses++;
+      this.posted.set(thread, nodeOf(place.array));
+      return [{ kind: transfer, place, local: isValue ? undefined : local, value: freshValue() }];
+    }
+
     switch (kind) {
+      case "poll":
+      case "rfence":
+        return this.posted.has(thread) ? [{ kind, node: this.posted.get(thread)! }] : [];
       case "load":
         return [{ kind, place, order: pick(loads, variety), to: thread.registers++ }];
       case "store":
@@ -214,7 +241,9 @@ export function programs(vocabulary: Vocabulary): fc.Arbitrary<Program> {
       const assembler = new Assembler(vocabulary, layout);
       return {
         language: vocabulary.language,
-        threads: threads.map((pending, index) => assembler.thread(`P${index}`, pending)),
+        threads: threads.map((pending, index) =>
+          assembler.thread(`P${index}`, pending, vocabulary.hasNodes ? 1 + (index % 3) : undefined),
+        ),
         memoryTypes,
       };
     });

@@ -1,7 +1,15 @@
 // Every way that one thread can run, given the values that each location might hold.
 import type { ExecutionEvent } from "../../server/src/execution/execution";
 import { Tag } from "../../server/src/program/instruction";
-import type { Condition, Language, Place, Statement, Term, Thread } from "./program";
+import {
+  nodeOf,
+  type Condition,
+  type Language,
+  type Place,
+  type Statement,
+  type Term,
+  type Thread,
+} from "./program";
 import { acquires, type Compiled, type Target } from "./targets";
 
 /** The earlier steps that a value comes from: as it flows, and with the picks on the way too. */
@@ -11,13 +19,15 @@ export interface Origins {
 }
 
 /** An event, with links to other steps in place of ids. */
-export interface Step extends Partial<Pick<ExecutionEvent, "order" | "tags" | "flush">> {
+export interface Step extends Partial<
+  Pick<ExecutionEvent, "order" | "tags" | "flush" | "queuePair">
+> {
   kind: ExecutionEvent["kind"];
   fence?: string;
   cell?: string;
   value?: number;
   pairedRead?: Step;
-  /** Of a start or a join. */
+  /** Of a start, a join or a poll. */
   source?: Step;
   address?: Origins;
   data?: Origins;
@@ -120,6 +130,18 @@ export class Paths {
       }
       case "flush":
         return [emit(state, { kind: "flush", flush: s.flush, ...locate(s.place, state) })];
+      case "get":
+      case "put":
+        return this.transfer(s, state);
+      case "rfence":
+        return [emit(state, { kind: "rfence", queuePair: s.node })];
+      case "poll": {
+        const queued = state.steps.filter(({ queuePair }) => queuePair === s.node);
+        const polls = queued.filter(({ kind }) => kind === "poll").length;
+        const source = queued.filter(({ kind }) => kind === "write")[polls];
+        if (!source) return [{ ...state, blocked: true }];
+        return [emit(state, { kind: "poll", queuePair: s.node, source })];
+      }
       case "choose":
         return [0, 1].map((value) =>
           assign(emit(state, { kind: "choose", value }), s.to, { ...NOWHERE, value }),
@@ -155,6 +177,19 @@ export class Paths {
     const isForwarded = latest && this.target.architecture === "aarch64";
     const forwarded = isForwarded ? both(latest.address!, latest.data!) : NOWHERE;
     return { ...both(own, forwarded), value: read.value! };
+  }
+
+  private transfer(s: Statement & { kind: "get" | "put" }, state: State): State[] {
+    const queuePair = nodeOf(s.place.array);
+    const remote = { ...locate(s.place, state), queuePair, tags: Tag.NicRemote };
+    const local = { ...(s.local && locate(s.local, state)), queuePair, tags: Tag.NicLocal };
+    const [from, to] = s.kind === "get" ? [remote, local] : [local, remote];
+    // A value is sent from a place that nothing else touches, so its read needs no source.
+    const values = from.cell ? this.valuesOf(from.cell) : [evaluate(s.value, state).value];
+    return values.map((value) => {
+      const read: Step = { kind: "read", ...from, value };
+      return emit(state, read, { kind: "write", ...to, value, pairedRead: read });
+    });
   }
 
   private fork({ child, body, joins }: Statement & { kind: "fork" }, before: State): State[] {

@@ -41,6 +41,9 @@ export type Statement =
   | { kind: "fence"; fence: string }
   | { kind: "flush"; flush: "clflush" | "clflushopt" | "dc.cvap"; place: Place }
   | { kind: "select"; to: number; condition: Condition; ifTrue: Term; ifFalse: Term }
+  /** `place` is on another node. A put with no `local` sends `value`. */
+  | { kind: "get" | "put"; place: Place; local?: Place; value: Term }
+  | { kind: "poll" | "rfence"; node: number }
   | { kind: "choose"; to: number }
   | { kind: "assume"; condition: Condition }
   /** Repeats a load or a compare-exchange until its result meets the condition. */
@@ -51,6 +54,8 @@ export type Statement =
 
 export interface Thread {
   name: string;
+  /** Only in an RDMA program, where each array is on a node of its own. */
+  node?: number;
   /** They are numbered from 0 and start as 0. */
   registers: number;
   body: Statement[];
@@ -67,6 +72,8 @@ export interface Program {
 
 export const ARRAYS = ["x", "y", "z"];
 export const CELLS = ARRAYS.flatMap((array) => [`${array}[0]`, `${array}[1]`]);
+
+export const nodeOf = (array: string) => ARRAYS.indexOf(array) + 1;
 
 /** Those inside others and those of created threads too. */
 export function allStatements(body: Statement[]): Statement[] {

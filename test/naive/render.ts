@@ -2,6 +2,7 @@
 import {
   allStatements,
   ARRAYS,
+  nodeOf,
   type Condition,
   type Order,
   type Place,
@@ -34,11 +35,13 @@ function cTerm({ constant, register, use }: Term) {
   return use === "add" ? `${constant} + ${r}` : `${constant}`;
 }
 
+const cPlace = ({ array, index }: Place) => `${array}[${cTerm(index)}]`;
+
 const cCondition = ({ register, equals, constant }: Condition) =>
   `r${register} ${equals ? "==" : "!="} ${constant}`;
 
 function cStatement(s: Statement): string {
-  const place = "place" in s ? `${s.place.array}[${cTerm(s.place.index)}]` : "";
+  const place = "place" in s ? cPlace(s.place) : "";
   const value = "value" in s ? cTerm(s.value) : "";
   const body = "body" in s ? s.body.map(cStatement).join(" ") : "";
   switch (s.kind) {
@@ -58,6 +61,13 @@ function cStatement(s: Statement): string {
       return s.fence in INTRINSICS ? `${INTRINSICS[s.fence]}();` : `fence(${s.fence});`;
     case "flush":
       return `${INTRINSICS[s.flush]}(&${place});`;
+    case "get":
+      return `get(&${cPlace(s.local!)}, &${place});`;
+    case "put":
+      return s.local ? `put(&${place}, &${cPlace(s.local)});` : `put_value(&${place}, ${value});`;
+    case "poll":
+    case "rfence":
+      return `${s.kind}(${s.node});`;
     case "choose":
       return `r${s.to} = choose(0, 1);`;
     case "assume":
@@ -85,14 +95,18 @@ function snippet({ threads, memoryTypes }: Program) {
     .flatMap(({ body }) => allStatements(body))
     .flatMap((statement) => (statement.kind === "fork" ? [statement.child] : []))
     .reverse();
+  const on = ({ node }: Thread) => (node ? ` on ${node}` : "");
   return [
     children.length > 0 ? "#include <pthread.h>\n" : "",
     `int ${ARRAYS.map((array) => `${array}[2]`).join(", ")};\n`,
     ...Object.entries(memoryTypes).map(([array, type]) =>
       type === "wb" ? "" : `//@ memtype ${type}: ${array}\n`,
     ),
+    ...(threads[0].node ? ARRAYS.map((array) => `//@ node ${nodeOf(array)}: ${array}\n`) : []),
     ...children.map((child) => `void *${child.name}(void *arg) {\n${cBody(child)}  return 0;\n}\n`),
-    ...threads.map((thread) => `//@ thread\nvoid ${thread.name}(void) {\n${cBody(thread)}}\n`),
+    ...threads.map(
+      (thread) => `//@ thread${on(thread)}\nvoid ${thread.name}(void) {\n${cBody(thread)}}\n`,
+    ),
   ].join("");
 }
 

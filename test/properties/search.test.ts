@@ -2,11 +2,17 @@ import { expect, test } from "vitest";
 import { builtInModel } from "../../server/src/models/built-in";
 import { builtInCatModel } from "../../server/src/models/cat";
 import { candidates } from "../naive/enumerate";
-import { CANDIDATE_LIMIT, FAMILIES, forRandomPrograms, TIME_LIMIT } from "../naive/families";
+import {
+  CANDIDATE_LIMIT,
+  FAMILIES,
+  forRandomPrograms,
+  RDMA_FAMILIES,
+  TIME_LIMIT,
+} from "../naive/families";
 import { identity } from "../naive/identity";
 import { searched, without } from "./support";
 
-test.each(FAMILIES)(
+test.each([...FAMILIES, ...RDMA_FAMILIES])(
   "the search finds each execution that the statement allows, once: $title",
   ({ model, target, vocabulary }) => {
     const statement = builtInCatModel(model)!;
