@@ -5,8 +5,11 @@ import { INITIAL_THREAD, type Crash, type EventId, type Execution } from "./exec
 export interface CrashTimeline {
   /** The threads' events, in one order in which they can take effect. */
   order: EventId[];
-  /** At `k`: the writes that may be in persistent memory if power fails after the first `k`. */
-  survivors: EventId[][];
+  /**
+   * A write may be in persistent memory once it has taken effect, until it is superseded. For each
+   * write that is: how many events of `order` have taken effect by then.
+   */
+  supersededAt: Map<EventId, number>;
 }
 
 /** Where a crash is given, it falls after `crash.happened`, and its survivors are possible there. */
@@ -14,22 +17,28 @@ export function crashTimeline(execution: Execution, crash?: Crash): CrashTimelin
   const { events, threads, locations } = execution;
   const order = effectOrder(execution, crash).filter((id) => events[id].thread !== INITIAL_THREAD);
   const possible = locations.map(({ coherence }) => [coherence[0]]);
-  const survivors = [possible.flat()];
-  for (const id of order) {
+  const supersededAt = new Map<EventId, number>();
+  const keepNewest = (location: number, taken: number): void => {
+    const writes = possible[location];
+    for (const older of writes.splice(0, writes.length - 1)) supersededAt.set(older, taken);
+  };
+  /** By cache line, the locations that may hold more than one write. */
+  const dirty = new Map<number, Set<number>>();
+  order.forEach((id, index) => {
     const { kind, location, cacheLine, thread } = events[id];
-    const persistsAtOnce = execution.persistence?.isInstant !== false || threads[thread].isSetUp;
     if (kind === "write") {
-      if (persistsAtOnce) possible[location!] = [id];
-      else possible[location!].push(id);
+      possible[location!].push(id);
+      const line = locations[location!].cacheLine;
+      const persistsAtOnce = execution.persistence?.isInstant !== false || threads[thread].isSetUp;
+      if (persistsAtOnce) keepNewest(location!, index + 1);
+      else dirty.set(line, (dirty.get(line) ?? new Set<number>()).add(location!));
     }
     if (isForcing(execution, id)) {
-      locations.forEach((other, index) => {
-        if (other.cacheLine === cacheLine) possible[index] = possible[index].slice(-1);
-      });
+      for (const other of dirty.get(cacheLine!) ?? []) keepNewest(other, index + 1);
+      dirty.delete(cacheLine!);
     }
-    survivors.push(possible.flat());
-  }
-  return { order, survivors };
+  });
+  return { order, supersededAt };
 }
 
 function effectOrder(execution: Execution, crash?: Crash): EventId[] {

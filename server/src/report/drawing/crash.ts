@@ -1,50 +1,42 @@
+import type { CrashTimeline } from "../../execution/crash-timeline";
 import type { Crash, EventId, Execution } from "../../execution/execution";
 import type { CrashLocation, DrawnCrash, EventIndex, Version } from "./types";
 import { valueOf } from "./words";
-
-export interface Timeline {
-  order: EventId[];
-  survivors: EventId[][];
-}
 
 /** `drawn` has the events that are drawn; an update stands there by its write. */
 export function drawCrash(
   execution: Execution,
   crash: Crash,
-  { order, survivors }: Timeline,
+  { order, supersededAt }: CrashTimeline,
   drawn: ReadonlyMap<EventId, EventIndex>,
 ): DrawnCrash {
-  const steps = order.flatMap((id, rank) => {
+  const timeline: EventIndex[] = [];
+  /** The crash point after each number of events of `order`, some of which are not drawn. */
+  const pointAfter = [0];
+  const writtenAt = new Map<EventId, number>();
+  for (const id of order) {
     const index = drawn.get(id);
-    return index === undefined ? [] : [{ index, rank }];
-  });
-  const happened = new Set(crash.happened);
-  const fell = order.findLastIndex((id) => happened.has(id)) + 1;
-
-  const ranges = execution.events.map((): Version["survives"] => []);
-  for (let point = 0; point <= steps.length; point++) {
-    for (const id of survivors[steps[point]?.rank ?? order.length]) {
-      const open = ranges[id].at(-1);
-      if (open?.[1] === point - 1) open[1] = point;
-      else ranges[id].push([point, point]);
-    }
+    if (index !== undefined) timeline.push(index);
+    pointAfter.push(timeline.length);
+    writtenAt.set(id, timeline.length);
   }
+  const survives = (id: EventId): Version["survives"] => ({
+    from: writtenAt.get(id) ?? 0,
+    until: pointAfter[supersededAt.get(id) ?? -1] ?? timeline.length + 1,
+  });
 
+  const happened = new Set(crash.happened);
+  const point = pointAfter[order.findLastIndex((id) => happened.has(id)) + 1];
   const survived = new Set(crash.survivors);
   const locations = execution.locations.flatMap(({ name, coherence }): CrashLocation[] => {
     const survivor = coherence.findIndex((id) => survived.has(id));
-    const isPersistent = coherence.some((id) => ranges[id].length > 0);
-    if (!isPersistent || (coherence.length === 1 && survivor < 0)) return [];
+    if (coherence.length === 1 && survivor < 0) return [];
     const versions = coherence.map((id) => ({
       value: valueOf(execution.events[id]),
       event: drawn.get(id),
-      survives: ranges[id],
+      survives: survives(id),
     }));
     return [{ name, versions, survivor: survivor < 0 ? undefined : survivor }];
   });
-  return {
-    timeline: steps.map(({ index }) => index),
-    point: steps.filter(({ rank }) => rank < fell).length,
-    locations,
-  };
+  return { timeline, point, locations };
 }

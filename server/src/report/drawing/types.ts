@@ -93,6 +93,6 @@ export interface Version {
   value: string;
   /** None for a value that was there from the start. */
   event?: EventIndex;
-  /** The ranges `[first, last]` of crash points at which persistent memory may hold it. */
-  survives: [number, number][];
+  /** The crash points `[from, until)` at which persistent memory may hold it. */
+  survives: { from: number; until: number };
 }

@@ -67,8 +67,8 @@ export function survivals(crash: DrawnCrash, point: number): Survival[] {
   const happened = happenedBy(crash, point);
   return crash.locations.map((location) => {
     const { versions } = location;
-    const possible = versions.filter(({ survives }) =>
-      survives.some(([first, last]) => first <= point && point <= last),
+    const possible = versions.filter(
+      ({ survives }) => survives.from <= point && point < survives.until,
     );
     const survivor = point === crash.point ? location.survivor : undefined;
     if (survivor === undefined) return { location, possible, lost: [] };
