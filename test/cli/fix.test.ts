@@ -20,6 +20,14 @@ describe("fix", () => {
     expect(fixes[0].artifactChanges[0].replacements[0].insertedContent.text).toContain("sfence();");
   });
 
+  test("--tighten removes a fence, and a hint's diff shows the line that it names", () => {
+    const doubled = FENCED.replace("  sfence();\n", "  sfence();\n  sfence();\n");
+    const { run } = project({ "a.fence": doubled });
+    expect(run("fix", "--tighten", "a.fence")).toMatchObject({ status: 0, stdout: FENCED });
+    const { stdout } = run("check", "--hints", "a.fence");
+    expect(stdout.match(/^ \d - .*/gm)).toEqual([" 8 -   sfence();", " 9 -   sfence();"]);
+  });
+
   test("a clean file passes through", () => {
     const ran = project().runWith({ input: FENCED }, "fix", "-");
     expect(ran).toMatchObject({
