@@ -1,7 +1,10 @@
 import type { Finding } from "../checks/result";
 import type { Subject } from "../checks/subject";
+import { AssemblyLanguage } from "./asm/language";
 import { BarrierRemedies } from "./barriers";
 import { CLanguage } from "./c/language";
+import type { Language, Point } from "./language";
+import { repairRdma } from "./rdma";
 import { searchRepair, type Effort, type RepairResult } from "./search";
 import { isFault } from "./verify";
 
@@ -42,8 +45,10 @@ export function findRepair(
   const { program, models } = subject;
   const obstacle = obstacleAmong(findings);
   if (obstacle || program.language === "litmus") return { kind: "impossible", obstacle };
-  if (program.language === "assembly") return { kind: "impossible" };
-  return searchRepair(subject, new BarrierRemedies(new CLanguage(subject), models), effort);
+  const language: Language<Point> =
+    program.language === "assembly" ? new AssemblyLanguage(subject) : new CLanguage(subject);
+  if (models.some(({ hasNodes }) => hasNodes)) return repairRdma(subject, effort);
+  return searchRepair(subject, new BarrierRemedies(language, models), effort);
 }
 
 /** Why there is no repair, for `fix` to say. */

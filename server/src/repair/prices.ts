@@ -28,6 +28,12 @@ const WRITE_BACK = 500;
 /** It evicts the line, and so costs more than a write-back with its fence. */
 const CLFLUSH = 1100;
 
+export const USED_ALREADY = -40;
+/** Brings `clflush` below a write-back and its fence, in a file that flushes in no other way. */
+export const ONLY_FLUSH_USED = -700;
+/** A name that fits only this run, as `table[3]` for `table[i]`: dearer than a flush in a loop. */
+export const INCIDENTAL = 20_000;
+
 function priceOfOne(operation: Operation): number {
   if (operation.op === "flush") return operation.kind === "clflush" ? CLFLUSH : WRITE_BACK;
   if (operation.op !== "fence") return 0;

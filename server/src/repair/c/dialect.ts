@@ -13,7 +13,7 @@ import type { FunctionDefinition } from "../../syntax/c/tree";
 import type { TranslationUnit } from "../../syntax/c/unit";
 import { walk } from "../../syntax/c/walk";
 import type { Code } from "../language";
-import { distinctUnder, ORDER_PRICES, priceUnder } from "../prices";
+import { distinctUnder, ONLY_FLUSH_USED, ORDER_PRICES, priceUnder, USED_ALREADY } from "../prices";
 
 /** In `text`, a flush has `POINTER` for the address, and `SIZE` if it takes a length. */
 export interface Form extends Code {
@@ -32,12 +32,9 @@ export interface Dialect {
   flushes: Form[];
 }
 
-const USED_ALREADY = -40;
 const USERS_OWN = -50;
 const NEEDS_A_HEADER = 60;
 const FOREIGN = 30;
-/** Brings `clflush` below a write-back and its fence, in a file that flushes in no other way. */
-const ONLY_FLUSH_USED = -700;
 
 const FENCE_ORDERS: Order[] = ["acquire", "release", "acq_rel", "seq_cst"];
 const ALL_INTRINSICS = ["immintrin.h", "x86intrin.h"];
@@ -117,7 +114,9 @@ function effectOf(func: Func, program: Program, callers: Func[] = []): Operation
         target && !callers.includes(target) && effectOf(target, program, [...callers, func]);
       if (!inner) return undefined;
       effect.push(...inner);
-    } else if (!/^(move|convert|binary|select|jump|branch|iterate|return)$/.test(instruction.op)) {
+    } else if (
+      !/^(move|convert|binary|select|bytesInUse|jump|branch|iterate|return)$/.test(instruction.op)
+    ) {
       return undefined;
     }
   }

@@ -11,6 +11,7 @@ import type {
   Strength,
   Strengthening,
 } from "../language";
+import { INCIDENTAL } from "../prices";
 import { joinEdits } from "../text";
 import { dialectOf, SIZE, spellCalls, spellFlush, type Dialect, type Form } from "./dialect";
 import { insertStatements } from "./insert";
@@ -19,8 +20,6 @@ import { Orders, spellOrders } from "./orders";
 import { Outline, type Point } from "./outline";
 import { routeThrough } from "./route";
 
-/** A name that fits only this run is a last resort, dearer than a flush in a loop. */
-const INCIDENTAL = 20_000;
 /** For counting on a neighbour's being in the same cache line, where a length could cover it. */
 const LEAVES_OUT_A_NEIGHBOUR = 100;
 const EACH_FURTHER_LINE = 20;
