@@ -5,6 +5,7 @@ import { manifest } from "../scripts/lib/setup.mjs";
 import { Session } from "../test/support/lsp-session.mjs";
 
 export const samples = path.join(root, "samples");
+export const programs = path.join(root, "bench", "programs");
 export const command = path.join(root, manifest.bin.fenceline);
 
 /** By the nearest rank. */
@@ -18,12 +19,18 @@ export async function millisecondsOf(action) {
   return performance.now() - start;
 }
 
-/** The wall time in milliseconds of a whole Node process, which must exit with `expectedStatus`. */
-export function processTime(args, expectedStatus = 0) {
+/** The wall time of a whole process, which must exit with one of `statuses`. */
+export function wallSeconds(program, args, statuses = [0]) {
   const start = performance.now();
-  const { status } = spawnSync(process.execPath, args, { stdio: "ignore" });
-  if (status !== expectedStatus) throw new Error(`node ${args.join(" ")} exited with ${status}`);
-  return performance.now() - start;
+  const { status } = spawnSync(program, args, { stdio: "ignore" });
+  if (!statuses.includes(status))
+    throw new Error(`${program} ${args.join(" ")} exited with ${status}`);
+  return (performance.now() - start) / 1000;
+}
+
+/** The same for Node, in milliseconds. */
+export function processTime(args, expectedStatus = 0) {
+  return 1000 * wallSeconds(process.execPath, args, [expectedStatus]);
 }
 
 /** The built language server, with no debounce. */

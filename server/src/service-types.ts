@@ -1,4 +1,12 @@
-import type { FileReport, FixResult, Hover, InlayHint, Position, Progress } from "./report/types";
+import type {
+  FileReport,
+  FixResult,
+  Hover,
+  InlayHint,
+  Known,
+  Position,
+  Progress,
+} from "./report/types";
 import type { ReadFile } from "./source/source-file";
 
 export interface Document {
@@ -56,6 +64,16 @@ export interface Service {
   check(document: Document, options?: CheckOptions): FileReport;
   /** With `tighten`, removes what is redundant from a file that checks clean. */
   fix(document: Document, options?: CheckOptions & { tighten?: boolean }): FixResult;
+  /**
+   * What is known of `earlierText`, moved to the document with no search, if the two differ only
+   * in comments and white space. The settings, and the files that both read, must be unchanged.
+   */
+  carryOver(
+    known: Known,
+    earlierText: string,
+    document: Document,
+    settings?: Settings,
+  ): Known | undefined;
   /** May search again. */
   hover(document: Document, position: Position, options?: CheckOptions): Hover | undefined;
   /** May search again. */

@@ -8,15 +8,17 @@ import { Studies, type Study } from "./insights/study";
 import { loadCatModel } from "./models/cat";
 import { ModelLibrary } from "./models/choice";
 import { extensionOf, loadProgram } from "./program/load";
+import type { Program } from "./program/program";
 import { attachRepair, effortFor, findRepair, mayBeRepaired, reasonFor } from "./repair";
 import type { RepairResult } from "./repair/search";
 import { findRedundant } from "./repair/tighten/redundant";
 import { tighten } from "./repair/tighten/tighten";
 import { isFault } from "./repair/verify";
 import { fileReport, fixReport, mergeFindings, type Checked } from "./report/build";
+import { carryOver } from "./report/carry-over";
 import { hoverReport, inlayHintReport } from "./report/hover";
 import { tightenedResult } from "./report/tightened";
-import type { FileReport, FixResult, Hover, InlayHint, Position } from "./report/types";
+import type { FileReport, FixResult, Hover, InlayHint, Known, Position } from "./report/types";
 import type { CheckOptions, Document, Service, ServiceHost, Settings } from "./service-types";
 import { Refusal } from "./source/diagnostic";
 import { applyEdits } from "./source/edit";
@@ -85,6 +87,20 @@ class FencelineService implements Service {
     }
     const text = applyEdits(document.text, result.fix.edits);
     return { kind: "repaired", text, fix: fixReport(result.fix) };
+  }
+
+  carryOver(
+    known: Known,
+    earlierText: string,
+    document: Document,
+    settings: Settings = {},
+  ): Known | undefined {
+    const load = (text: string): Program | undefined => {
+      const { program, findings } = this.open({ ...document, text }, settings);
+      return findings.length === 0 ? program : undefined;
+    };
+    const [before, after] = [earlierText, document.text].map(load);
+    return before && after && carryOver(known, before, after, load);
   }
 
   hover(document: Document, position: Position, options: CheckOptions = {}): Hover | undefined {

@@ -1,7 +1,6 @@
 import { functionAt, type Program } from "../program/program";
 import { memberAt, type ScalarShape } from "../program/shape";
 import { wrapBytes, type Value } from "../program/value";
-import { lineOf } from "../source/source-file";
 import { pathIn, shapeOf, type Block, type Location, type Memory } from "./memory";
 
 /** The outermost member that starts at the offset; in an array, an element. */
@@ -63,9 +62,7 @@ export class Names {
     const offset = value - block.address;
     if (offset > block.bytes) return undefined;
     const name =
-      stable && block.kind === "heap"
-        ? `heap@${lineOf(block.span)}#${block.owner}.${block.ordinal}`
-        : this.block(block);
+      stable && block.kind === "heap" ? `heap(${block.owner}.${block.ordinal})` : this.block(block);
     // herd7 prints an array's own name for its start.
     return offset === 0 && this.program.language === "litmus"
       ? name

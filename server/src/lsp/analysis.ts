@@ -1,4 +1,4 @@
-import type { DiagnosticReport, FileReport, Progress } from "../report/types";
+import type { DiagnosticReport, FileReport, InlayHint, Progress } from "../report/types";
 import type { Document } from "../service-types";
 import type { DocumentSettings } from "./configuration";
 import { type Buffers, isUnchanged, type Reading } from "./files";
@@ -29,6 +29,9 @@ export interface AnalysisHost {
 /** The service keeps to the time limit itself. This ends a job that fails to. */
 const overdueMs = (timeoutSeconds: number): number => (2 * timeoutSeconds + 5) * 1000;
 
+const questionKey = (kind: JobKind, input: unknown): string => JSON.stringify([kind, input]);
+const INLAY_HINTS = questionKey("inlayHints", undefined);
+
 const isRedundancy = ({ code }: DiagnosticReport): boolean => code.startsWith("redundant-");
 
 /**
@@ -44,6 +47,7 @@ export class Analysis {
   isDisposed = false;
   /** Resolves once the report is final, or it is clear that there will be none. */
   readonly settled: Promise<void>;
+  private hasHints = false;
   private settle!: () => void;
   private readonly tasks = new Set<Task<unknown>>();
   private readonly answers = new Map<string, Promise<unknown>>();
@@ -54,6 +58,8 @@ export class Analysis {
     readonly uri: string,
     readonly version: number,
     readonly document: Document,
+    /** The latest earlier version whose search ran to its end. */
+    private earlier: Analysis | undefined,
   ) {
     this.settled = new Promise((resolve) => (this.settle = resolve));
   }
@@ -62,14 +68,39 @@ export class Analysis {
     return this.phase === "pending" || this.phase === "searching";
   }
 
+  /** What the next version can take over, if the edit turns out to change no code. */
+  get latestSearched(): Analysis | undefined {
+    const runs = this.phase === "done" ? (this.report?.runs ?? []) : [];
+    return runs.length > 0 && runs.every((run) => run.complete) ? this : this.earlier;
+  }
+
   /** With `always`, a file with no annotation is checked too. */
   async run(settings: DocumentSettings, always: boolean): Promise<void> {
     this.settings = settings;
-    const ending = await this.submit("check", { always }, settings).ended;
-    if (this.isDisposed) return;
-    this.report = ending.kind === "done" ? ending.output : this.cutShort(ending.reason);
+    if (!(this.earlier && (await this.takeOver(this.earlier)))) {
+      if (this.isDisposed) return;
+      const ending = await this.submit("check", { always }, settings).ended;
+      if (this.isDisposed) return;
+      this.report = ending.kind === "done" ? ending.output : this.cutShort(ending.reason);
+    }
     this.enter(this.report ? "done" : "skipped");
-    if (settings.editor.hints) await this.addHints();
+    if (this.latestSearched === this) this.earlier = undefined;
+    if (settings.editor.hints && !this.hasHints) await this.addHints();
+  }
+
+  /** An edit to comments or white space repeats no search. */
+  private async takeOver(earlier: Analysis): Promise<boolean> {
+    const isAlike = JSON.stringify(earlier.settings) === JSON.stringify(this.settings);
+    if (!isAlike || earlier.changedDependency() !== undefined) return false;
+    const inlayHints = (await earlier.answers.get(INLAY_HINTS)) as InlayHint[] | undefined;
+    const known = { report: earlier.report!, inlayHints };
+    const moved = await this.start("carryOver", { known, earlierText: earlier.document.text })
+      .output;
+    if (!moved) return false;
+    this.report = moved.report;
+    this.hasHints = earlier.hasHints;
+    if (moved.inlayHints) this.answers.set(INLAY_HINTS, Promise.resolve(moved.inlayHints));
+    return true;
   }
 
   leaveUnchecked(settings: DocumentSettings): void {
@@ -82,7 +113,7 @@ export class Analysis {
     kind: Kind,
     input: Jobs[Kind]["input"],
   ): Promise<Jobs[Kind]["output"] | undefined> {
-    const key = JSON.stringify([kind, input]);
+    const key = questionKey(kind, input);
     const answer = this.answers.get(key) ?? this.start(kind, input).output;
     this.answers.set(key, answer);
     return answer as Promise<Jobs[Kind]["output"] | undefined>;
@@ -196,6 +227,7 @@ export class Analysis {
     // These go first, while the worker that has the search in its cache is still free.
     if (this.settings?.editor.inlayHints) await this.ask("inlayHints", undefined);
     const hints = (await this.ask("hints", undefined))?.diagnostics.filter(isRedundancy);
+    this.hasHints = hints !== undefined;
     if (!hints?.length) return;
     this.report = { ...report, diagnostics: [...report.diagnostics, ...hints] };
     this.host.onChange(this);

@@ -112,7 +112,9 @@ export class Checker {
     const { uri, version } = document;
     this.retire(uri);
     const text = { path: documentPath(document), text: document.getText() };
-    const analysis = new Analysis(this.host, uri, version, text);
+    // Asking for a check by command means a new search.
+    const earlier = trigger === "command" ? undefined : this.analysisOf(uri)?.latestSearched;
+    const analysis = new Analysis(this.host, uri, version, text, earlier);
     const entry = { document, analysis, isRequested: this.entries.get(uri)?.isRequested ?? false };
     this.entries.set(uri, entry);
     this.listener.onChange(analysis);

@@ -115,6 +115,12 @@ export interface InlayHint {
   tooltip?: string;
 }
 
+/** What has been worked out for one text. */
+export interface Known {
+  report: FileReport;
+  inlayHints?: InlayHint[];
+}
+
 export interface Progress {
   model: string;
   executions: number;

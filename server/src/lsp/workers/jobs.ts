@@ -4,6 +4,7 @@ import type {
   FixReport,
   Hover,
   InlayHint,
+  Known,
   Position,
   Progress,
   Range,
@@ -15,6 +16,7 @@ import type { Buffers, Reading } from "../files";
 export interface Jobs {
   /** Gives nothing for a file that does not ask to be checked, unless `always`. */
   check: { input: { always: boolean }; output: FileReport | undefined };
+  carryOver: { input: { known: Known; earlierText: string }; output: Known | undefined };
   hints: { input: undefined; output: FileReport };
   hover: { input: Position; output: Hover | undefined };
   inlayHints: { input: undefined; output: InlayHint[] };

@@ -49,6 +49,8 @@ const HANDLERS: Handlers = {
       onPartial: (report) => post({ kind: "partial", report }),
     });
   },
+  carryOver: (document, options, { known, earlierText }) =>
+    service.carryOver(known, earlierText, document, options),
   hints: (document, options) => service.check(document, { ...options, hints: true }),
   hover: (document, options, position) => service.hover(document, position, options),
   inlayHints: (document, options) => service.inlayHints(document, options),
