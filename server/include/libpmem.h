@@ -1,29 +1,103 @@
 #pragma once
-#include <fenceline/types.h>
-#pragma unmodelled pmem_map_file pmem_unmap pmem_errormsg pmem_check_version pmem_memcpy \
-  pmem_memmove pmem_memset pmem_memcpy_persist pmem_memmove_persist pmem_memset_persist \
-  pmem_memcpy_nodrain pmem_memmove_nodrain pmem_memset_nodrain PMEM_FILE_CREATE PMEM_FILE_EXCL \
-  PMEM_FILE_SPARSE PMEM_FILE_TMPFILE PMEM_F_MEM_NODRAIN PMEM_F_MEM_NOFLUSH PMEM_F_MEM_NONTEMPORAL \
-  PMEM_F_MEM_TEMPORAL PMEM_F_MEM_WC PMEM_F_MEM_WB pmem_deep_flush pmem_deep_drain pmem_deep_persist
+#include <fenceline/persist.h>
+#pragma unmodelled pmem_log_set_threshold pmem_log_get_threshold pmem_log_set_function
 
-/* Each line that meets the range, by its first byte inside the range. */
-void pmem_flush(const void *start, size_t bytes) {
-  for (const char *at = start; at < (const char *)start + bytes; at += 64 - (uintptr_t)at % 64)
-    __fenceline_writeback(at);
-}
+#define PMEM_MAJOR_VERSION 1
+#define PMEM_MINOR_VERSION 1
+#define PMEM_MIN_PART ((size_t)2 << 20)
 
+#define PMEM_FILE_CREATE 1
+#define PMEM_FILE_EXCL 2
+#define PMEM_FILE_SPARSE 4
+#define PMEM_FILE_TMPFILE 8
+
+#define PMEM_F_MEM_NODRAIN __MEM_NODRAIN
+#define PMEM_F_MEM_NONTEMPORAL 2U
+#define PMEM_F_MEM_TEMPORAL 4U
+#define PMEM_F_MEM_WC 8U
+#define PMEM_F_MEM_WB 16U
+#define PMEM_F_MEM_NOFLUSH __MEM_NOFLUSH
+#define PMEM_F_MEM_VALID_FLAGS 63U
+
+void pmem_flush(const void *start, size_t bytes) { __flush_range(start, bytes); }
 void pmem_drain(void) __asm__("__fenceline_drain");
-
-void pmem_persist(const void *start, size_t bytes) {
-  pmem_flush(start, bytes);
-  pmem_drain();
-}
+void pmem_persist(const void *start, size_t bytes) { __persist_range(start, bytes); }
 
 int pmem_msync(const void *start, size_t bytes) {
-  pmem_persist(start, bytes);
+  __persist_range(start, bytes);
   return 0;
 }
 
+void pmem_deep_flush(const void *start, size_t bytes) { __flush_range(start, bytes); }
+int pmem_deep_persist(const void *start, size_t bytes) { return pmem_msync(start, bytes); }
+
+int pmem_deep_drain(const void *start, size_t bytes) {
+  __fenceline_drain();
+  return 0;
+}
+
+void *pmem_memmove(void *to, const void *from, size_t count, unsigned flags) {
+  return __persistent_move(to, from, count, flags);
+}
+
+void *pmem_memcpy(void *to, const void *from, size_t count, unsigned flags) {
+  return __persistent_move(to, from, count, flags);
+}
+
+void *pmem_memset(void *to, int byte, size_t count, unsigned flags) {
+  return __persistent_set(to, byte, count, flags);
+}
+
+#define __COPIES(suffix, flags)                                            \
+  void *pmem_memmove_##suffix(void *to, const void *from, size_t count) {  \
+    return __persistent_move(to, from, count, flags);                      \
+  }                                                                        \
+  void *pmem_memcpy_##suffix(void *to, const void *from, size_t count) {   \
+    return __persistent_move(to, from, count, flags);                      \
+  }                                                                        \
+  void *pmem_memset_##suffix(void *to, int byte, size_t count) {           \
+    return __persistent_set(to, byte, count, flags);                       \
+  }
+
+__COPIES(persist, 0)
+__COPIES(nodrain, __MEM_NODRAIN)
+
+static int __map_error(size_t entry, size_t bytes, int flags) {
+  if (!(flags & PMEM_FILE_CREATE))
+    return bytes > 0 || entry == 1 ? EINVAL : entry ? 0 : ENOENT;
+  if (bytes == 0)
+    return EINVAL;
+  return entry && (flags & PMEM_FILE_EXCL) ? EEXIST : 0;
+}
+
+void *pmem_map_file(const char *path, size_t bytes, int flags, mode_t mode, size_t *mapped,
+                    int *is_pmem) {
+  if (flags & PMEM_FILE_TMPFILE)
+    __fenceline_unsupported("`PMEM_FILE_TMPFILE` is not modelled: no restart can find such a file");
+  __file_entry *file = __fenceline_find_file(path);
+  size_t entry = *file;
+  int error = __map_error(entry, bytes, flags);
+  if (error) {
+    errno = error;
+    return NULL;
+  }
+  if (flags & PMEM_FILE_CREATE)
+    __resize(file, bytes);
+  else
+    bytes = entry - 1;
+  if (mapped)
+    *mapped = bytes;
+  if (is_pmem)
+    *is_pmem = 1;
+  return __fenceline_map_file(file, bytes);
+}
+
+int pmem_unmap(void *start, size_t bytes) { return 0; }
 int pmem_is_pmem(const void *start, size_t bytes) { return 1; }
 int pmem_has_auto_flush(void) { return 0; }
 int pmem_has_hw_drain(void) { return 0; }
+const char *pmem_errormsg(void) { return ""; }
+
+const char *pmem_check_version(unsigned major, unsigned minor) {
+  return major == PMEM_MAJOR_VERSION && minor <= PMEM_MINOR_VERSION ? NULL : "another version";
+}

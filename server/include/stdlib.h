@@ -1,7 +1,8 @@
 #pragma once
 #include <fenceline/snippet.h>
-#pragma unmodelled rand rand_r random drand48 lrand48 atoi atol atoll atof strtol strtoul strtoll \
-  strtoull strtod getenv setenv system atexit qsort bsearch div ldiv div_t ldiv_t mkstemp realpath
+#pragma unmodelled rand rand_r random drand48 lrand48 atof strtod getenv setenv system atexit \
+  qsort bsearch div ldiv div_t ldiv_t mkstemp realpath
+#pragma deferred "fenceline/numbers.h" atoi atol strtol strtoul
 
 #define EXIT_SUCCESS 0
 #define EXIT_FAILURE 1

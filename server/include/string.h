@@ -1,6 +1,6 @@
 #pragma once
 #include <fenceline/snippet.h>
-#pragma unmodelled strerror strtok strtok_r strstr strspn strcspn strpbrk strncat strndup strcoll \
+#pragma unmodelled strtok strtok_r strstr strspn strcspn strpbrk strncat strndup strcoll \
   strcasecmp strncasecmp
 
 #define __builtin_memcpy memcpy
@@ -128,6 +128,8 @@ char *strcat(char *to, const char *from) {
   strcpy(to + strlen(to), from);
   return to;
 }
+
+char *strerror(int number) { return "an error"; }
 
 char *strdup(const char *text) { return strcpy(malloc(strlen(text) + 1), text); }
 

@@ -1,13 +1,15 @@
 /* Sleeping orders nothing, so it does nothing. */
 #pragma once
-#include <fenceline/types.h>
-#pragma unmodelled read write pread pwrite close lseek fsync fdatasync ftruncate unlink access fork \
+#include <fenceline/files.h>
+#pragma unmodelled read write pread pwrite lseek fsync fdatasync unlink fork \
   pipe dup dup2 getpid gettid getopt optarg optind sysconf getpagesize syscall alarm pause pid_t \
-  _SC_PAGESIZE _SC_NPROCESSORS_ONLN F_OK R_OK W_OK
+  _SC_PAGESIZE _SC_NPROCESSORS_ONLN
 
-typedef long off_t;
 typedef unsigned useconds_t;
 
+#define F_OK 0
+#define W_OK 2
+#define R_OK 4
 #define STDIN_FILENO 0
 #define STDOUT_FILENO 1
 #define STDERR_FILENO 2
@@ -15,3 +17,14 @@ typedef unsigned useconds_t;
 unsigned sleep(unsigned seconds) __asm__("__fenceline_nothing");
 int usleep(useconds_t microseconds) __asm__("__fenceline_nothing");
 void _exit(int status) __asm__("__fenceline_exit");
+
+int access(const char *path, int mode) {
+  return *(__file_entry *)__fenceline_find_file(path) ? 0 : __fail(ENOENT);
+}
+
+int ftruncate(int descriptor, off_t bytes) {
+  __resize(__file_of(descriptor), bytes);
+  return 0;
+}
+
+int close(int descriptor) { return descriptor < 0 ? __fail(EBADF) : 0; }

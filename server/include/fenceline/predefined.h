@@ -12,6 +12,7 @@
 #ifndef __aarch64__
 #ifndef __riscv
 #define __x86_64__ 1
+#define __x86_64 1
 #endif
 #endif
 #define __CHAR_BIT__ 8

@@ -44,6 +44,7 @@ export class Causes {
   }
 
   private ofCrash(key: string, failures: CrashFailures): Finding {
+    const { program } = this.survey;
     const { name } = this.survey.model;
     const { claim } = failures;
     const isOrderClaim = claim?.kind === "persists in order";
@@ -55,8 +56,13 @@ export class Causes {
       return { ...finding, notes: [...(finding.notes ?? []), note] };
     }
     const fenced = this.under("fenced", key).crashes?.failures.get(key)?.plainest;
-    if (!fenced) return lostWrite("missing-persist-fence", failures.plainest, name);
-    return lostWrite("missing-flush", failures.byBlame.get(blamedWrite(fenced)) ?? fenced, name);
+    if (!fenced) return lostWrite("missing-persist-fence", failures.plainest, name, program);
+    return lostWrite(
+      "missing-flush",
+      failures.byBlame.get(blamedWrite(fenced)) ?? fenced,
+      name,
+      program,
+    );
   }
 
   private under(strength: "ideal" | "fenced", key: string): Survey {

@@ -7,6 +7,7 @@ import { reportErrors } from "./errors";
 import { blamedWrite, describeCrash, type CrashFailure } from "./lost-write";
 import { OutcomeSet } from "./outcomes";
 import { forEachPersistedState, persistedState, stateKey } from "./persist-order";
+import { ProcessWatch } from "./process";
 import type { Finding } from "./result";
 import { claimKey, faultKey, type Sink } from "./sink";
 import { witnessOf } from "./witness";
@@ -54,6 +55,7 @@ export interface CrashSurveyOptions {
 export class CrashSurvey {
   readonly outcomes: OutcomeSet;
   readonly failures = new Map<string, CrashFailures>();
+  readonly process = new ProcessWatch();
   private readonly claims: (Claim & { condition: FunctionId })[];
   private readonly orderClaim: Claim | undefined;
   private readonly conditions: FunctionId[];
@@ -79,6 +81,7 @@ export class CrashSurvey {
   }
 
   visit(leaf: Leaf): void {
+    this.process.see(leaf);
     if (this.isIdle) return this.outcomes.add(leaf, []);
     this.task = leaf.task;
     leaf.forEachCrash((memory, recovery) => {
@@ -118,6 +121,7 @@ export class CrashSurvey {
       this.fail(`recovery ${key}`, undefined, () => describeCrash(memory, make()));
     };
     reportErrors(recovery, sink);
+    this.process.see(recovery);
     if (memory.hasFrees) reportFreedBeforeCrash(memory, recovery, sink);
   }
 

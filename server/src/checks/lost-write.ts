@@ -4,9 +4,11 @@ import { ancestors } from "../execution/digraph";
 import type { Crash, EventId, Execution, Witness } from "../execution/execution";
 import type { SurvivingMemory } from "../explore/surviving-memory";
 import { Tag } from "../program/instruction";
+import type { Program } from "../program/program";
 import type { Diagnostic } from "../source/diagnostic";
 import type { Finding, Outcome } from "./result";
 import { calledFrom, capitalised, labelOn, lineOfEvent, nameOf, spellState } from "./words";
+import { findWrongFlush } from "./wrong-flush";
 
 export interface Loss {
   lost: EventId;
@@ -108,6 +110,7 @@ export function lostWrite(
   code: "missing-flush" | "missing-persist-fence",
   failure: CrashFailure,
   model: string,
+  program: Program,
 ): Finding {
   const { consequence, witness } = failure;
   const { execution, state } = witness;
@@ -126,11 +129,14 @@ export function lostWrite(
   const blame =
     code === "missing-flush" ? unflushed(execution, loss, model) : unfenced(execution, loss, model);
   const persisted = "while this later write has reached persistent memory";
+  const wrong =
+    code === "missing-flush" ? findWrongFlush(program, execution, lost, overtaker) : undefined;
   return {
     ...blame,
     code,
-    message,
+    message: wrong ? `${message}: ${wrong.reason}` : message,
     related: [
+      ...(wrong ? [wrong.label] : []),
       ...(blame.related ?? []),
       ...labelOn(execution, overtaker, persisted),
       { span: consequence.span, message: effect },

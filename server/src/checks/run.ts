@@ -181,6 +181,8 @@ function notesOn(survey: Survey, complete: boolean): string[] {
     notes.push(`\`${model.name}\` has no persistency, so a crash keeps every write made so far`);
   }
   if (complete && survey.isWhole && executions === 0 && failureCount === 0) notes.push(VACUOUS);
+  const isClean = complete && survey.isWhole && failureCount === 0;
+  notes.push(...(survey.crashes?.process.conclude(program, isClean) ?? []));
   const { symmetry } = survey.conclusion;
   if (symmetry === true) {
     notes.push(

@@ -2,7 +2,7 @@ import type { FenceKind, FlushKind, Instruction, Order } from "../program/instru
 import type { Func } from "../program/program";
 import type { Value } from "../program/value";
 import type { Span } from "../source/source-file";
-import type { Dependencies, EventKind } from "./execution";
+import type { Dependencies, EventKind, Flushed } from "./execution";
 import type { Block, Location } from "./memory";
 
 /**
@@ -65,6 +65,7 @@ export interface Request {
   tags?: number;
   fence?: FenceKind;
   flush?: FlushKind;
+  flushed?: Flushed;
   cacheLine?: number;
   pairedRead?: number;
   isAdjacent?: boolean;
@@ -115,6 +116,7 @@ export abstract class Action {
   readonly tags: number;
   readonly fence: FenceKind | undefined;
   readonly flush: FlushKind | undefined;
+  readonly flushed: Flushed | undefined;
   readonly cacheLine: number;
   readonly pairedRead: Action | undefined;
   /** The write of an update, which the search puts right after its read's source. */
@@ -160,6 +162,7 @@ export abstract class Action {
     this.tags = request.tags ?? 0;
     this.fence = request.fence;
     this.flush = request.flush;
+    this.flushed = request.flushed;
     this.cacheLine = request.cacheLine ?? request.location?.cacheLine ?? -1;
     this.pairedRead =
       request.pairedRead === undefined ? undefined : this.earlier(request.pairedRead);

@@ -1,15 +1,29 @@
 import { topologicalOrder, type Predecessors } from "./digraph";
-import type { EventId, Execution } from "./execution";
+import { INITIAL_THREAD, type EventId, type Execution } from "./execution";
 import { Tag } from "../program/instruction";
 
 type Bits = Uint32Array;
 
 const has = (bits: Bits, id: number): boolean => (bits[id >> 5] & (1 << (id & 31))) !== 0;
 
+interface Line {
+  /** The events that put it in persistent memory. */
+  forcing: EventId[];
+  /** The writes chosen on it so far. */
+  survivors: EventId[];
+}
+
 /** A survivor with a later write to its location, so that its line was saved before that one. */
 interface Overwritten {
-  line: number;
+  line: Line;
   successor: EventId;
+}
+
+interface Undo {
+  cut: Bits;
+  lost: readonly Overwritten[];
+  overwrittenCount: number;
+  line: Line | undefined;
 }
 
 /**
@@ -24,11 +38,11 @@ export class CrashStates {
   /** For each event: itself and everything ordered before it. */
   private readonly upTo: Bits[] = [];
   private readonly isInstant: boolean;
-  /** By line: the events that put it in persistent memory, and the survivors chosen on it. */
-  private readonly forcing = new Map<number, EventId[]>();
-  private readonly survivorsByLine = new Map<number, EventId[]>();
+  private readonly lines = new Map<number, Line>();
   private readonly overwritten: Overwritten[] = [];
-  private readonly undoLog: { cut: Bits; overwrittenCount: number; line?: number }[] = [];
+  /** Those whose later write is inside the cut. */
+  private lost: readonly Overwritten[] = [];
+  private readonly undoLog: Undo[] = [];
   private cut: Bits;
   /** The writes chosen so far, in order. */
   readonly survivors: EventId[] = [];
@@ -49,8 +63,10 @@ export class CrashStates {
       this.upTo[id] = bits;
     }
     this.cut = new Uint32Array(words);
-    for (const event of events) {
-      if (isForcing(execution, event.id)) append(this.forcing, event.cacheLine!, event.id);
+    for (const { id, cacheLine } of events) {
+      if (cacheLine === undefined) continue;
+      if (!this.lines.has(cacheLine)) this.lines.set(cacheLine, { forcing: [], survivors: [] });
+      if (isForcing(execution, id)) this.lines.get(cacheLine)!.forcing.push(id);
     }
     for (const id of execution.threads.find((thread) => thread.isSetUp)?.events ?? []) {
       unite(this.cut, this.upTo[id]);
@@ -69,33 +85,43 @@ export class CrashStates {
 
   /** The writes to a location that can survive beside the choices so far, oldest first. */
   candidates(location: number): EventId[] {
-    const { events, threads, locations } = this.execution;
-    const { coherence } = locations[location];
-    // What the set-up wrote has persisted.
-    const first = coherence.findLastIndex(
-      (id, position) => position === 0 || threads[events[id].thread].isSetUp,
-    );
+    const { coherence } = this.execution.locations[location];
     const possible: EventId[] = [];
-    for (let position = first; position < coherence.length; position++) {
-      if (this.choose(coherence[position], position)) possible.push(coherence[position]);
+    for (let position = coherence.length - 1; position >= 0; position--) {
+      const write = coherence[position];
+      if (this.choose(write, position)) possible.push(write);
       this.undo();
+      if (this.hasPersisted(write)) break;
     }
-    return possible;
+    return possible.reverse();
+  }
+
+  /** Whether the choices so far leave no older write to the location a chance. */
+  private hasPersisted(write: EventId): boolean {
+    const { thread, cacheLine } = this.execution.events[write];
+    if (thread === INITIAL_THREAD || !has(this.cut, write)) return false;
+    if (this.isInstant || this.execution.threads[thread].isSetUp) return true;
+    const { forcing } = this.lines.get(cacheLine!)!;
+    return forcing.some((id) => has(this.cut, id) && has(this.upTo[id], write));
   }
 
   /** Lets a write survive, and says whether that is possible. Either way, `undo` takes it back. */
   choose(write: EventId, knownPosition?: number): boolean {
     const { location, cacheLine } = this.execution.events[write];
     const { coherence } = this.execution.locations[location!];
-    const position = knownPosition ?? coherence.indexOf(write);
-    const line = cacheLine!;
+    const position = knownPosition ?? coherence.lastIndexOf(write);
+    const line = this.lines.get(cacheLine!)!;
     const cutGrew = this.record(write, line);
-    append(this.survivorsByLine, line, write);
+    line.survivors.push(write);
     this.survivors.push(write);
     // A language model's order need not contain coherence, so there the next write is not enough.
-    const successors = coherence.slice(position + 1, this.isInstant ? undefined : position + 2);
-    for (const successor of successors) this.overwritten.push({ line, successor });
-    const isSettled = !cutGrew && successors.length === 0 && this.isOnlySurvivor(line);
+    const end = this.isInstant ? coherence.length : Math.min(position + 2, coherence.length);
+    for (let next = position + 1; next < end; next++) {
+      const entry = { line, successor: coherence[next] };
+      this.overwritten.push(entry);
+      if (has(this.cut, entry.successor)) this.lost = [...this.lost, entry];
+    }
+    const isSettled = !cutGrew && !this.lost.some((entry) => entry.line === line);
     return isSettled || this.isPossible();
   }
 
@@ -105,29 +131,28 @@ export class CrashStates {
   }
 
   undo(): void {
-    const { cut, overwrittenCount, line } = this.undoLog.pop()!;
+    const { cut, lost, overwrittenCount, line } = this.undoLog.pop()!;
     this.cut = cut;
-    this.overwritten.length = overwrittenCount;
+    this.lost = lost;
+    while (this.overwritten.length > overwrittenCount) this.overwritten.pop();
     if (line === undefined) return;
-    this.survivorsByLine.get(line)!.pop();
+    line.survivors.pop();
     this.survivors.pop();
   }
 
-  private isOnlySurvivor(line: number): boolean {
-    return this.survivorsByLine.get(line)!.length === 1;
-  }
-
-  private record(id: EventId, line?: number): boolean {
-    this.undoLog.push({ cut: this.cut, overwrittenCount: this.overwritten.length, line });
-    if (has(this.cut, id)) return false;
-    this.cut = this.cut.slice();
+  private record(id: EventId, line?: Line): boolean {
+    const { cut, lost, overwritten } = this;
+    this.undoLog.push({ cut, lost, overwrittenCount: overwritten.length, line });
+    if (has(cut, id)) return false;
+    this.cut = cut.slice();
     unite(this.cut, this.upTo[id]);
+    this.lost = overwritten.filter(({ successor }) => has(this.cut, successor));
     return true;
   }
 
   /** A cycle enters the cut only from inside it, so just the lines overwritten there matter. */
   private isPossible(): boolean {
-    const lost = this.overwritten.filter(({ successor }) => has(this.cut, successor));
+    const { lost } = this;
     if (lost.length === 0) return true;
     if (this.isInstant) return false;
     const savedEarlier: Predecessors = lost.map(({ line }) => {
@@ -138,10 +163,9 @@ export class CrashStates {
   }
 
   /** Everything that comes before the instant at which the line is saved. */
-  private savedAfter(line: number): Bits {
+  private savedAfter({ survivors, forcing }: Line): Bits {
     const before = new Uint32Array(this.cut.length);
-    for (const id of this.survivorsByLine.get(line)!) unite(before, this.upTo[id]);
-    const forcing = this.forcing.get(line) ?? [];
+    for (const id of survivors) unite(before, this.upTo[id]);
     for (let i = forcing.length - 1; i >= 0; i--) {
       const id = forcing[i];
       if (has(this.cut, id) && !has(before, id)) unite(before, this.upTo[id]);
@@ -160,10 +184,4 @@ export function isForcing(execution: Execution, id: EventId): boolean {
 
 function unite(target: Bits, other: Bits): void {
   for (let i = 0; i < target.length; i++) target[i] |= other[i];
-}
-
-function append(map: Map<number, EventId[]>, key: number, id: EventId): void {
-  const list = map.get(key);
-  if (list) list.push(id);
-  else map.set(key, [id]);
 }

@@ -26,6 +26,21 @@ export type EventKind =
   | "poll"
   | "rfence";
 
+export interface MemoryObject {
+  kind: "global" | "heap" | "local" | "file" | "file entry";
+  address: number;
+  bytes: number;
+}
+
+/** What a flush was asked for. */
+export interface Flushed {
+  address: number;
+  /** Missing from a flush of one line. */
+  bytes?: number;
+  /** Where `address` is that of a local which no other thread knows: the word that it holds. */
+  localValue?: Value;
+}
+
 export interface ExecutionLocation {
   /** In the user's words: `journal.entries[0].value`. */
   name: string;
@@ -37,6 +52,8 @@ export interface ExecutionLocation {
   node?: number;
   /** Lost in a crash whatever is flushed: a `transient` global, or a local. */
   isTransient?: boolean;
+  /** The global, allocation or file that it is part of. */
+  object?: MemoryObject;
   /** The global of a `mark`. */
   isGhost?: boolean;
   /** Its writes in coherence order, the initial one first. */
@@ -67,6 +84,7 @@ export interface ExecutionEvent {
   tags: number;
   fence?: FenceKind;
   flush?: FlushKind;
+  flushed?: Flushed;
   /** Of a read or write: an index into `Execution.locations`. */
   location?: number;
   /** Of a read, write or flush. */

@@ -20,12 +20,15 @@ export class Site {
   readonly cuts = new Set<number>();
   grain = 8;
   conflicts = 0;
+  /** No location lies past this offset. Once a flush has relied on that, a change is a restart. */
+  reach = 1024;
+  isReachTrusted = false;
 
   constructor(readonly id: number) {}
 }
 
 export interface BlockDescription {
-  kind: "global" | "heap" | "local";
+  kind: "global" | "heap" | "local" | "file" | "file entry";
   name: string;
   span: Span;
   site: Site;
@@ -34,6 +37,10 @@ export interface BlockDescription {
   /** Missing where the bytes start out unwritten. Those past its end are zero. */
   initial?: Uint8Array;
   global?: Global;
+  /** Of the heap of a process that restarts: a crash loses it. */
+  isTransient?: boolean;
+  /** Of a file entry. */
+  path?: string;
   /** The key of the allocating thread, and how many blocks it had allocated before. */
   owner?: number;
   ordinal?: number;
@@ -123,6 +130,7 @@ export class Memory {
   private readonly allocated = new Map<string, Block>();
   private readonly range: typeof WIDE_PAGES;
   private locationCount = 0;
+  hasMappedFile = false;
 
   constructor(
     program: Program,
@@ -209,10 +217,19 @@ export class Memory {
       }
       throw new Restart();
     }
+    extendReach(block.site, offset + bytes);
     const location = new Location(this.locationCount++, block, offset, bytes);
     block.locations.set(offset, location);
     return location;
   }
+}
+
+function extendReach(site: Site, end: number): void {
+  if (end <= site.reach) return;
+  while (site.reach < end) site.reach *= 2;
+  if (!site.isReachTrusted) return;
+  site.isReachTrusted = false;
+  throw new Restart();
 }
 
 /** FNV-1a. */

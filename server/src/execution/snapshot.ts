@@ -75,6 +75,7 @@ export class Snapshot {
       tags,
       fence,
       flush,
+      flushed: action.flushed,
       location,
       cacheLine: action.cacheLine < 0 ? undefined : action.cacheLine,
       value,
@@ -144,7 +145,8 @@ export class Snapshot {
       cacheLine,
       memoryType,
       node: block.node,
-      isTransient: block.kind === "local" || block.global?.transient === true,
+      isTransient: block.kind === "local" || !!block.isTransient || !!block.global?.transient,
+      object: { kind: block.kind, address: block.address, bytes: block.bytes },
       isGhost: block.global?.ghost === true,
       coherence: writes.map((write) => this.idOf(write)),
     });

@@ -46,6 +46,9 @@ export function resolve(context: Context, address: Value, bytes: number, verb: s
   if (verb === "write" && block.global?.readOnly) {
     throw fault("memory-error", `write to the constant ${describeBlock(block)}`, block);
   }
+  if (block.kind === "heap" && block.isTransient && runner.isFromEarlierRun(block)) {
+    throw fault("memory-error", `${verb} of heap memory that was lost in the crash`, block);
+  }
   if (block.kind !== "local") return { block, offset, bytes, isPrivate: false };
   if (runner.isFromEarlierRun(block)) {
     throw fault("memory-error", `${verb} of the local \`${block.name}\`, lost in the crash`, block);

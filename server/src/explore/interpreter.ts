@@ -4,6 +4,7 @@ import { apply, wrap } from "../program/value";
 import type { Span } from "../source/source-file";
 import { load, store } from "./accesses";
 import * as control from "./control";
+import { bytesInUse, findFile, mapFile } from "./files";
 import { LIMITS } from "./limits";
 import { enterBody, reachHeader } from "./loops";
 import { cut, fault, Halted, unsupported, type Machine } from "./machine";
@@ -179,6 +180,12 @@ export class Interpreter implements Context {
         const { bytes } = storage.heapBlockAt(this, frame.read(instruction.address));
         return frame.set(instruction.to, bytes, frame.taint(instruction.address));
       }
+      case "findFile":
+        return findFile(this, instruction);
+      case "mapFile":
+        return mapFile(this, instruction);
+      case "bytesInUse":
+        return bytesInUse(this, instruction);
       case "flush":
         return storage.flush(this, instruction);
       case "fence":

@@ -1,4 +1,5 @@
 // Allocating, freeing and flushing.
+import type { Flushed } from "../execution/execution";
 import { cacheLineOf, type Block, type BlockDescription } from "../execution/memory";
 import type { Instruction, InstructionOf } from "../program/instruction";
 import { CACHE_LINE_BYTES } from "../program/program";
@@ -30,7 +31,13 @@ export function nextBlock(
   const site = runner.siteOf(instruction);
   const origin = { owner: machine.thread.identity.key, ordinal: machine.allocations };
   return runner.memory.allocate(
-    { ...allocation, ...origin, site, span: instruction.span },
+    {
+      ...allocation,
+      ...origin,
+      site,
+      span: instruction.span,
+      isTransient: runner.program.restarts,
+    },
     variant,
   );
 }
@@ -95,6 +102,9 @@ export function* endLocal(context: Context, { address }: InstructionOf<"endLocal
 
 export function heapBlockAt({ runner }: Context, address: Value): Block {
   const block = runner.memory.blockNear(address);
+  if (block?.isTransient && runner.isFromEarlierRun(block)) {
+    throw fault("memory-error", "`free` of heap memory that was lost in the crash", block);
+  }
   if (block?.kind === "heap" && block.address === address) return block;
   throw fault("memory-error", "`free` of a pointer that `malloc` did not return", block);
 }
@@ -105,6 +115,15 @@ export function* free(context: Context, instruction: InstructionOf<"free">): Ope
   const taint = frame.taint(instruction.address);
   if (address !== 0) yield* release(context, [heapBlockAt(context, address)], taint);
   context.machine.branchOn(taint);
+}
+
+function askedOf({ runner, machine }: Context, instruction: InstructionOf<"flush">): Flushed {
+  const { frame, privates } = machine;
+  const address = Number(frame.read(instruction.start ?? instruction.address));
+  const bytes = instruction.bytes && Number(frame.read(instruction.bytes));
+  const block = runner.memory.blockNear(address);
+  if (block?.kind !== "local" || !privates.has(block)) return { address, bytes };
+  return { address, bytes, localValue: privates.read(block, address - block.address, 8)?.value };
 }
 
 export function* flush(context: Context, instruction: InstructionOf<"flush">): Operation {
@@ -118,6 +137,13 @@ export function* flush(context: Context, instruction: InstructionOf<"flush">): O
     ? cacheLineOf(block, address - block.address)
     : Math.floor(address / CACHE_LINE_BYTES);
   const taint = frame.taint(instruction.address);
-  yield { kind: "flush", flush: instruction.kind, cacheLine, ...dependingOn(context, taint) };
+  const flushed = askedOf(context, instruction);
+  yield {
+    kind: "flush",
+    flush: instruction.kind,
+    flushed,
+    cacheLine,
+    ...dependingOn(context, taint),
+  };
   context.machine.addressWith(taint);
 }

@@ -63,7 +63,10 @@ const FACTORIES: Record<string, (name: string) => Model> = {
   pso: (name) => x86(name, PSO_ORDER, { reordersStores: true }),
   ex86: (name) => x86(name, EX86_ORDER, EXTENDED),
   px86: (name) => ({ ...x86(name, EX86_ORDER, { hasFlushes: true }), hasPersistency: true }),
-  pex86: (name) => ({ ...x86(name, EX86_ORDER, EXTENDED), hasPersistency: true }),
+  pex86: (name) => ({
+    ...x86(name, EX86_ORDER, { ...EXTENDED, streamsCopies: true }),
+    hasPersistency: true,
+  }),
   armv8: (name) => arm(name, false),
   parmv8: (name) => arm(name, true),
   riscv: (name) => ({

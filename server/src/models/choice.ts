@@ -34,7 +34,8 @@ export function speaksOfCrashes({ recovery, claims }: Program): boolean {
 /** The model of a file that names none. docs/models.md has the table. */
 export function defaultModelName(program: Program): string {
   const code = instructionsOf(program);
-  const isExtended = code.some(isNonTemporal) || program.globals.some((g) => g.memoryType);
+  const streams = code.some((i) => isNonTemporal(i) && !("ofCopy" in i));
+  const isExtended = streams || program.globals.some((g) => g.memoryType);
   const architecture = program.architecture ?? code.map(architectureOfInstruction).find(Boolean);
   const volatileModel = architecture ? BY_ARCHITECTURE[architecture] : "rc11";
   if (program.language === "litmus") return isExtended ? "ex86" : volatileModel;

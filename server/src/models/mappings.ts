@@ -25,6 +25,8 @@ interface Mapping {
 export interface Features {
   hasNonTemporalStores?: boolean;
   hasRdma?: boolean;
+  /** Whether a flushing copy of libpmem is also tried with non-temporal stores. */
+  streamsCopies?: boolean;
 }
 
 export function architectureOf(fence: FenceKind): Architecture | undefined {
@@ -88,6 +90,11 @@ function translator(model: string, mapping: Mapping, features: Features): Rewrit
         return translateFence(instruction);
       case "flush":
         return mapping.flush?.(instruction) ?? [];
+      case "choose": {
+        const { ofCopy, to, low, span } = instruction;
+        const isSettled = ofCopy && !features.streamsCopies;
+        return [isSettled ? { op: "move", to, value: low, span } : instruction];
+      }
       default:
         return [instruction];
     }

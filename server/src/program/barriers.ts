@@ -24,6 +24,7 @@ const HARMLESS = new Set<Instruction["op"]>([
   "convert",
   "binary",
   "select",
+  "bytesInUse",
   "jump",
   "branch",
   "iterate",

@@ -89,7 +89,8 @@ export type Operation =
   | { op: "return"; values: Operand[] }
   | { op: "assume"; condition: Operand }
   | { op: "assert"; condition: Operand; text: string }
-  | { op: "choose"; to: Register; low: Operand; high: Operand }
+  /** `ofCopy` asks whether a library's copy streams. It is 0 under all models but `pex86`. */
+  | { op: "choose"; to: Register; low: Operand; high: Operand; ofCopy?: boolean }
   /** Refuses the file if, and only if, a thread gets here. */
   | { op: "unsupported"; message: string }
 
@@ -105,11 +106,18 @@ export type Operation =
   | { op: "free"; address: Operand }
   /** The size of the `malloc` block that starts at `address`. */
   | { op: "blockBytes"; to: Register; address: Operand }
+  /** The address of the word in which the file system keeps the size of the file at a path. */
+  | { op: "findFile"; to: Register; path: Operand }
+  /** The address of that file's bytes, which start as zeros. */
+  | { op: "mapFile"; to: Register; entry: Operand; bytes: Operand; shape?: Shape }
+  /** `bytes`, or fewer where no execution touches the rest of the range. */
+  | { op: "bytesInUse"; to: Register; address: Operand; bytes: Operand }
 
   // Memory.
   /** A `copy` may read bytes that were never written, as `memcpy` does, and gets zeros. */
   | (Access & { op: "load"; to: Register; copy?: boolean })
-  | (Access & { op: "store"; value: Operand })
+  /** A store `ofCopy` is reached only through the `choose` of that name. */
+  | (Access & { op: "store"; value: Operand; ofCopy?: boolean })
   /** `to` gets the old value. With no operator it is an exchange. `copy` is as for a load. */
   | (Access & { op: "update"; to: Register; operator?: Operator; value: Operand; copy?: boolean })
   /** `to` gets the old value, and `succeeded` 1 or 0. */
@@ -127,7 +135,8 @@ export type Operation =
   | (Access & { op: "storeExclusive"; status: Register; value: Operand })
   /** `order` is for the `c11` kind. */
   | { op: "fence"; kind: FenceKind; order?: Order }
-  | { op: "flush"; kind: FlushKind; address: Operand }
+  /** `start` and `bytes` are the range that a library call was asked to flush. */
+  | { op: "flush"; kind: FlushKind; address: Operand; start?: Operand; bytes?: Operand }
 
   // Threads.
   /** `to` gets a non-zero 64-bit handle. */

@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../source/diagnostic";
 import type { ReadFile, SourceFile, Span } from "../source/source-file";
+import type { TranslationUnit } from "../syntax/c/unit";
 import type { Instruction } from "./instruction";
 import type { ScalarShape, Shape } from "./shape";
 
@@ -114,6 +115,8 @@ export interface Question {
 /** The one form that every input lowers to. */
 export interface Program {
   source: SourceFile;
+  /** The syntax tree of C, for what speaks of how the code is written. */
+  unit?: TranslationUnit;
   language: "fence" | "c" | "assembly" | "litmus";
   /** Of assembly, and of a litmus test that is not in C. */
   architecture?: Architecture;
@@ -126,6 +129,12 @@ export interface Program {
   /** The annotated threads, or `main` alone. Empty in a file that has nothing to run. */
   threads: Thread[];
   recovery?: FunctionId;
+  /** The recovery is `main` itself, run as a new process: the heap does not survive. */
+  restarts?: boolean;
+  /** What follows the program's name in `argv`. */
+  arguments?: string[];
+  /** The files that exist from the start, filled with zeros. */
+  files?: { path: string; bytes: number }[];
   observables: Observable[];
   claims: Claim[];
   question?: Question;

@@ -13,6 +13,12 @@ export function applySetting(program: Program, annotation: Annotation): void {
     case "crashes":
       program[annotation.kind] = annotation.count;
       break;
+    case "arguments":
+      program.arguments = annotation.words;
+      break;
+    case "existing file":
+      (program.files ??= []).push({ path: annotation.path, bytes: annotation.bytes });
+      break;
     case "robust":
     case "persists in order":
       program.claims.push({ kind: annotation.kind, span: annotation.span });

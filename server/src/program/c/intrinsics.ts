@@ -7,7 +7,7 @@ import { withoutConversions, type Expression } from "../../syntax/c/tree";
 import { constant, type FenceKind, type FlushKind, type Operand } from "../instruction";
 import { U64 } from "../value";
 import { ATOMICS, fetchAndApply, wordArgument, type Call, type Lowering } from "./atomics";
-import { ZERO } from "./builder";
+import { ONE, ZERO } from "./builder";
 import { effect, value } from "./expressions";
 import type { Frame } from "./frame";
 import { exportLocals } from "./locals";
@@ -95,6 +95,30 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
   __fenceline_clwb: flush("clwb"),
   __fenceline_dc_cvap: flush("dc.cvap"),
   __fenceline_writeback: flush("writeback"),
+
+  __fenceline_writeback_of: (f, call) => {
+    const [address, start, bytes] = operands(f, call);
+    f.emit({ op: "flush", kind: "writeback", address, start, bytes }, call.span);
+  },
+  __fenceline_bytes_in_use: (f, call) => {
+    const [address, bytes] = operands(f, call);
+    return [f.compute((to) => ({ op: "bytesInUse", to, address, bytes }), call.span)];
+  },
+  __fenceline_may_stream: (f, { span }) => [
+    f.compute((to) => ({ op: "choose", to, low: ZERO, high: ONE, ofCopy: true }), span),
+  ],
+  __fenceline_stream: (f, call) => {
+    ATOMICS.__fenceline_ntstore(f, call);
+    Object.assign(f.code[f.code.length - 1], { ofCopy: true });
+  },
+  __fenceline_find_file: (f, call) => {
+    const [path] = operands(f, call);
+    return [f.compute((to) => ({ op: "findFile", to, path }), call.span)];
+  },
+  __fenceline_map_file: (f, call) => {
+    const [entry, bytes] = operands(f, call);
+    return [f.compute((to) => ({ op: "mapFile", to, entry, bytes }), call.span)];
+  },
 
   __fenceline_get: (f, call) => {
     const [local, remote] = operands(f, call);

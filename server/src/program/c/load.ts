@@ -11,6 +11,7 @@ import { Conditions } from "./conditions";
 import { Connections } from "./connections";
 import { Module } from "./module";
 import { placeGlobals } from "./placement";
+import { setUpProcess } from "./process";
 import { refuseExitInSpawnedThreads } from "./process-exit";
 
 function applyAnnotation(
@@ -49,6 +50,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems): Program {
   const conditions = new Conditions(module);
   const program: Program = {
     source: unit.source,
+    unit,
     language: unit.isSnippet ? "fence" : "c",
     globals: [],
     functions: module.functions,
@@ -76,6 +78,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems): Program {
   refuseExitInSpawnedThreads(module);
   connections.finish(module.functions);
   program.globals = module.globals.finish(module.functions);
+  setUpProcess(program, unit);
   return program;
 }
 

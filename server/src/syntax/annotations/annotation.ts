@@ -35,6 +35,8 @@ export type AnnotationBody =
   | { kind: "connect"; queuePair: Name; completionQueue: Name; node: number; signalAll: boolean }
   | { kind: "unroll"; count: number }
   | { kind: "crashes"; count: number }
+  | { kind: "arguments"; words: string[] }
+  | { kind: "existing file"; path: string; bytes: number }
   | { kind: "allowed" | "forbidden" | "always" | "after crash"; condition: Snippet }
   | { kind: "robust" | "persists in order" };
 

@@ -14,6 +14,8 @@ export const SUPPORTED_KEYWORDS = [
   "connect",
   "unroll",
   "crashes",
+  "arguments",
+  "existing file",
   "allowed",
   "forbidden",
   "always",

@@ -29,6 +29,8 @@ export const FORMS: Record<SupportedKeyword, string> = {
   connect: "connect QP, CQ to N [signal all]",
   unroll: "unroll N",
   crashes: "crashes N",
+  arguments: "arguments: WORD ...",
+  "existing file": "existing file PATH BYTES",
   allowed: "allowed: condition",
   forbidden: "forbidden: condition",
   always: "always: condition",
@@ -41,6 +43,11 @@ const NODE = "a node number";
 
 function globals(cursor: Cursor): Name[] {
   return cursor.list(() => cursor.name("the name of a global"));
+}
+
+/** Quotes allow spaces. */
+function word(cursor: Cursor, what: string): string {
+  return cursor.expect(/"[^"]*"|[^\s"]+/, what).text.replace(/"/g, "");
 }
 
 function readThread(cursor: Cursor): AnnotationBody {
@@ -98,6 +105,14 @@ function readBody(kind: SupportedKeyword, cursor: Cursor): AnnotationBody {
       return { kind, count: cursor.positive("a number of iterations") };
     case "crashes":
       return { kind, count: cursor.positive("a number of crashes") };
+    case "arguments": {
+      cursor.expect(/:/, "`:`");
+      const words: string[] = [];
+      while (!cursor.atEnd) words.push(word(cursor, "an argument"));
+      return { kind, words };
+    }
+    case "existing file":
+      return { kind, path: word(cursor, "a path"), bytes: cursor.positive("a number of bytes") };
     case "allowed":
     case "forbidden":
     case "always":
@@ -138,7 +153,7 @@ function unknownKeyword(line: Span, near: KeywordMatch | undefined): Diagnostic 
 }
 
 function repeatedBounds(annotations: Annotation[]): Diagnostic[] {
-  return (["unroll", "crashes"] as const).flatMap((kind) => {
+  return (["unroll", "crashes", "arguments"] as const).flatMap((kind) => {
     const [first, ...later] = annotations.filter((annotation) => annotation.kind === kind);
     return later.map(({ span }) => ({
       code: "syntax",

@@ -100,6 +100,14 @@ const SIGNATURES = {
   __fenceline_dc_cvap: flush,
   __fenceline_writeback: flush,
 
+  /** For libpmem. The first takes a line's address, and the start and size of the whole range. */
+  __fenceline_writeback_of: signature("void", "address", "address", "size"),
+  __fenceline_bytes_in_use: signature("size", "address", "size"),
+  __fenceline_may_stream: signature("long"),
+  __fenceline_stream: signature("void", "object", "value"),
+  __fenceline_find_file: signature("pointer", "address"),
+  __fenceline_map_file: signature("pointer", "address", "size"),
+
   __fenceline_get: signature("void", "object", "object"),
   __fenceline_put: signature("void", "object", "object"),
   __fenceline_put_value: signature("void", "object", "value"),

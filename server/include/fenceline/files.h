@@ -1,0 +1,59 @@
+/* Files, as far as it takes to map one. A file is its size and its bytes, found by its path. */
+#pragma once
+#include <errno.h>
+#include <fenceline/types.h>
+
+typedef long off_t;
+typedef unsigned mode_t;
+
+#define O_RDONLY 00
+#define O_WRONLY 01
+#define O_RDWR 02
+#define O_CREAT 0100
+#define O_EXCL 0200
+#define O_TRUNC 01000
+#define O_SYNC 04010000
+#define O_CLOEXEC 02000000
+
+/* What the file system knows of a path: 0 if there is no such file, else its size plus 1. */
+typedef size_t __file_entry;
+
+static int __fail(int number) {
+  errno = number;
+  return -1;
+}
+
+/* The file system has made this durable by the time that the call returns. */
+static void __set_size(__file_entry *file, size_t bytes) {
+  *file = bytes + 1;
+  __fenceline_writeback(file);
+  __fenceline_drain();
+}
+
+static void __resize(__file_entry *file, size_t bytes) {
+  size_t entry = *file;
+  if (entry == bytes + 1)
+    return;
+  if (entry > 1)
+    __fenceline_unsupported("changing the size of a file that is not empty is not modelled");
+  __set_size(file, bytes);
+}
+
+/* A descriptor stands for the file itself, so it needs no table that threads would share. */
+static int __open(const char *path, int flags) {
+  __file_entry *file = __fenceline_find_file(path);
+  int exists = *file != 0;
+  if (!exists && !(flags & O_CREAT))
+    return __fail(ENOENT);
+  if (exists && (flags & O_CREAT) && (flags & O_EXCL))
+    return __fail(EEXIST);
+  if (!exists || (flags & O_TRUNC))
+    __resize(file, 0);
+  return (uintptr_t)file >> 16;
+}
+
+static __file_entry *__file_of(int descriptor) {
+  if (descriptor < 3)
+    __fenceline_unsupported("only the descriptor of a file that `open` has opened is modelled");
+  return (__file_entry *)((uintptr_t)descriptor << 16);
+}

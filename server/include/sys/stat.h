@@ -1,0 +1,26 @@
+#pragma once
+#include <fenceline/files.h>
+#pragma unmodelled lstat chmod fchmod mkdir umask S_ISREG S_ISDIR S_ISCHR
+
+#define S_IRWXU 0700
+#define S_IRUSR 0400
+#define S_IWUSR 0200
+#define S_IRGRP 040
+#define S_IWGRP 020
+#define S_IROTH 04
+#define S_IWOTH 02
+
+struct stat {
+  off_t st_size;
+};
+
+static int __stat(__file_entry *file, struct stat *status) {
+  size_t entry = *file;
+  if (!entry)
+    return __fail(ENOENT);
+  status->st_size = entry - 1;
+  return 0;
+}
+
+int stat(const char *path, struct stat *status) { return __stat(__fenceline_find_file(path), status); }
+int fstat(int descriptor, struct stat *status) { return __stat(__file_of(descriptor), status); }
