@@ -10,7 +10,7 @@ import { modelNames } from "./words";
 /** How many documents keep their searches. */
 const STUDIES_KEPT = 4;
 
-/** A hover is waited for, so its searches get less time than a check, unless the caller sets it. */
+/** Somebody waits for a hover, so by default its searches get less time than a check. */
 const DEFAULT_SECONDS = 30;
 
 export interface Searched<Value> {
@@ -49,7 +49,8 @@ export class Study {
   /** For a search that starts now. Each has its own time, so that one cannot starve the next. */
   bounds(seconds = this.seconds): Subject["bounds"] {
     const deadline = Date.now() + 1000 * Math.min(seconds, this.seconds);
-    return { ...this.subject.bounds, deadline };
+    // A hover names threads, and symmetry would let one stand for its twins.
+    return { ...this.subject.bounds, deadline, symmetry: false };
   }
 
   /** Computes a value once. What a cancelled search leaves behind is not kept. */
