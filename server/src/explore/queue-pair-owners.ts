@@ -4,6 +4,12 @@ import type { Connection } from "../program/program";
 export class QueuePairOwners {
   private readonly owners = new Map<Connection, number>();
 
+  /** By node. */
+  connectionsOf(thread: number): Map<number, Connection> {
+    const owned = [...this.owners].filter(([, owner]) => owner === thread);
+    return new Map(owned.map(([connection]) => [connection.node, connection]));
+  }
+
   /** Gives the queue pair to a thread, or says why it cannot have it. */
   claim(connection: Connection, thread: number): string | undefined {
     const owner = this.owners.get(connection);

@@ -5,7 +5,7 @@ import { builtInModel } from "../models/built-in";
 import { defaultModelName } from "../models/choice";
 import type { Model } from "../models/model";
 import { loadProgram } from "../program/load";
-import type { Program } from "../program/program";
+import type { Loaded, Program } from "../program/program";
 import { Refusal, severityOf, type Diagnostic } from "../source/diagnostic";
 import { applyEdits, inTextOrder, type Edit } from "../source/edit";
 import { SourceFile, type Span } from "../source/source-file";
@@ -17,7 +17,7 @@ export interface Failure {
   /** The model under which it was found. There is none where the text could not be read. */
   model?: Model;
   /** The same place before the edits; undefined for text that they inserted. */
-  original(span: Span): Span | undefined;
+  original: (span: Span) => Span | undefined;
 }
 
 /** Whether the diagnostic keeps a file from checking clean. */
@@ -26,14 +26,22 @@ export function isFault(diagnostic: Diagnostic): boolean {
   return isSerious && diagnostic.code !== "impossible-outcome";
 }
 
-/** Reads the edited text and searches it under each model. Undefined means that it checks clean. */
-export function verify(subject: Subject, edits: readonly Edit[]): Failure | undefined {
+/** Reads the edited text. */
+export function reread(
+  subject: Subject,
+  edits: readonly Edit[],
+): Loaded & Pick<Failure, "original"> {
   const { source } = subject.program;
   const edited = new SourceFile(source.path, applyEdits(source.text, edits));
   const ordered = inTextOrder(edits);
   const original = (span: Span): Span | undefined =>
     span.file === edited ? spanBefore(source, ordered, span) : span;
-  const { program, diagnostics } = loadProgram(edited, subject.loadOptions);
+  return { ...loadProgram(edited, subject.loadOptions), original };
+}
+
+/** Reads the edited text and searches it under each model. Undefined means that it checks clean. */
+export function verify(subject: Subject, edits: readonly Edit[]): Failure | undefined {
+  const { program, diagnostics, original } = reread(subject, edits);
   if (!program) return { finding: diagnostics[0], original };
   for (const model of modelsFor(program, subject)) {
     try {

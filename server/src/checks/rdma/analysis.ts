@@ -1,9 +1,11 @@
 // What can be said of an RDMA program with no search.
+import { explore, type ExploreOptions } from "../../explore/explore";
 import type { Model } from "../../models/model";
 import type { Program } from "../../program/program";
 import type { Finding, Run } from "../result";
 import type { Subject } from "../subject";
 import { judge, type Judgement } from "./conditions";
+import { ExecutedPaths } from "./executed-paths";
 import type { Flow } from "./flow";
 import { hazardFindings } from "./hazards";
 import { followPaths, type Gap, type Paths } from "./paths";
@@ -57,6 +59,12 @@ export class Analysis extends Reading {
     return this.paths.gap ?? (doubt && { reason, place: doubt.origin.place });
   }
 
+  /** Whether the paths of a search could say no more, and no less. */
+  get isFinal(): boolean {
+    const isFlawless = this.judgement.hazards.length + this.judgement.unmatched.length === 0;
+    return !this.gap && (this.paths.isExact || isFlawless);
+  }
+
   /** By Theorems 5 and 17 of the paper. */
   get provesRobust(): boolean {
     return !this.paths.gap && this.meetsConditions;
@@ -81,6 +89,21 @@ export function analyse(program: Program, model: Model): Analysis {
   if (!analysis)
     byModel.set(model.name, (analysis = new Analysis(followPaths(program, model), model)));
   return analysis;
+}
+
+/** A search for the threads' paths is given this long. */
+const SEARCH_MILLISECONDS = 2_000;
+
+/** The most exact reading that is quickly had: where the code leaves doubt, that of a search. */
+export function readingOf(program: Program, model: Model, bounds: ExploreOptions): Reading {
+  const analysis = analyse(program, model);
+  if (analysis.isFinal) return analysis;
+  const executed = new ExecutedPaths();
+  const deadline = Math.min(bounds.deadline ?? Infinity, Date.now() + SEARCH_MILLISECONDS);
+  const isWhole = explore(program, model, executed, { ...bounds, deadline }).length === 0;
+  return analysis.gap || (isWhole && !executed.isFull)
+    ? new Reading(executed.flows(), model)
+    : analysis;
 }
 
 /** The warnings that need no search. A search may yet lower or drop them. */

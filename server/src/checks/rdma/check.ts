@@ -34,9 +34,8 @@ export class RdmaCheck {
     isExhaustive = false,
   ) {
     const analysis = (this.analysis = analyse(program, model));
-    const { gap, isExact, mayFailAssertion } = analysis.paths;
-    const isFinal = !analysis.gap && (isExact || analysis.meetsConditions);
-    this.executed = isFinal ? undefined : new ExecutedPaths();
+    const { gap, mayFailAssertion } = analysis.paths;
+    this.executed = analysis.isFinal ? undefined : new ExecutedPaths();
     this.hasQuestions =
       isExhaustive ||
       program.observables.length > 0 ||

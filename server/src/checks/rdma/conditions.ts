@@ -1,5 +1,5 @@
 // Local data-race freedom and the fenced condition (Ambal, Lahav and Raad), on the threads' flows.
-import { isWrite, overlap, type Effect, type Flow } from "./flow";
+import { isWrite, overlap, spinsAt, type Effect, type Flow } from "./flow";
 import {
   isGuaranteedBefore,
   propagate,
@@ -18,6 +18,8 @@ export interface Hazard {
   later: Effect;
   /** How many more polls of the earlier one's queue pair would order them, if any would. */
   polls: number | undefined;
+  /** How many requests of that queue pair are then outstanding. */
+  backlog: number;
 }
 
 export interface Judgement {
@@ -25,7 +27,7 @@ export interface Judgement {
   /** For each earlier event and kind, the first later event. */
   hazards: Hazard[];
   /** The polls that some path reaches with nothing outstanding. */
-  unmatched: Effect[];
+  unmatched: { flow: Flow; poll: Effect }[];
   /** An event at which the answer was lost, since a loop or the paths were too much to follow. */
   doubt?: Effect;
   /** Whether some backlog grew past counting, so that an unmatched poll could have been missed. */
@@ -45,6 +47,7 @@ export function judge(flows: readonly Flow[], hasStoreBuffers: boolean): Judgeme
 
 class HazardFinder implements Observer {
   private readonly regions: Map<Effect, number>;
+  private readonly starved = new Set<Effect>();
   private readonly found = new Map<Effect, Hazard[]>();
 
   constructor(
@@ -61,6 +64,7 @@ class HazardFinder implements Observer {
 
   visit(later: Effect, pending: readonly Pending[], backlog: Backlog): void {
     if (later.kind === "P") this.checkPoll(later, backlog[later.queuePair]);
+    if (later.kind === "idle" && spinsAt(later)) this.checkPoll(later, 0);
     if (!later.extent) return;
     const region = this.regions.get(later);
     for (const each of pending) {
@@ -68,10 +72,11 @@ class HazardFinder implements Observer {
       const earlier = each.effect;
       // Races go by the order of `rdma-sc`, in which a store is before all that follows.
       const isShared = earlier.kind !== "lW" && overlap(earlier.extent!, later.extent);
-      if (isShared && later.kind === "release") this.add("lifetime", each, later);
-      else if (isShared && (isWrite(earlier) || isWrite(later))) this.add("race", each, later);
+      if (isShared && later.kind === "release") this.add("lifetime", each, later, backlog);
+      else if (isShared && (isWrite(earlier) || isWrite(later)))
+        this.add("race", each, later, backlog);
       else if (region !== undefined && region === this.regions.get(earlier)) {
-        this.add("unfenced", each, later);
+        this.add("unfenced", each, later, backlog);
       }
     }
   }
@@ -79,10 +84,12 @@ class HazardFinder implements Observer {
   private checkPoll(poll: Effect, outstanding: number | undefined): void {
     const { judgement } = this;
     if (outstanding === Infinity) judgement.hasEndlessBacklog = true;
-    if (!outstanding && !judgement.unmatched.includes(poll)) judgement.unmatched.push(poll);
+    if (outstanding || this.starved.has(poll)) return;
+    this.starved.add(poll);
+    judgement.unmatched.push({ flow: this.flow, poll });
   }
 
-  private add(kind: Hazard["kind"], pending: Pending, later: Effect): void {
+  private add(kind: Hazard["kind"], pending: Pending, later: Effect, backlog: Backlog): void {
     const { effect: earlier } = pending;
     const polls = pending.polls[earlier.queuePair];
     const known = this.found.get(earlier) ?? [];
@@ -94,7 +101,10 @@ class HazardFinder implements Observer {
       this.judgement.doubt ??= later;
       return;
     }
-    const hazard = { kind, flow: this.flow, earlier, later, polls };
+    // A request's write comes after it has been counted.
+    const isCounted = later.queuePair === earlier.queuePair && isWrite(later);
+    const outstanding = (backlog[earlier.queuePair] ?? 0) - Number(isCounted);
+    const hazard = { kind, flow: this.flow, earlier, later, polls, backlog: outstanding };
     this.found.set(earlier, [...known, hazard]);
     this.judgement.hazards.push(hazard);
   }

@@ -33,7 +33,7 @@ function extentOf({ location, block, instruction, kind }: Action): Extent | unde
 
 /** The paths that the threads take in the executions of a search, as a tree for each. */
 export class ExecutedPaths implements Visitor {
-  private threads = new Map<number, { thread: string; node: number; entry: Effect }>();
+  private threads = new Map<number, Omit<Flow, "effects"> & { entry: Effect }>();
   /** The last effect up to each action that has been met. */
   private reached = new WeakMap<Action, Effect>();
   private size = 0;
@@ -53,13 +53,13 @@ export class ExecutedPaths implements Visitor {
     this.size = 0;
   }
 
-  visit({ graph }: Leaf): void {
+  visit({ graph, runner }: Leaf): void {
     for (const { identity, launch, next } of graph.schedule) {
       if (!next || identity.isSetUp || this.isFull) continue;
       let thread = this.threads.get(identity.key);
       if (!thread) {
         const entry = junction({ place: launch!.first.place });
-        thread = { thread: launch!.name, node: launch!.node ?? 1, entry };
+        thread = { thread: launch!.name, node: launch!.node ?? 1, connections: new Map(), entry };
         this.threads.set(identity.key, thread);
       }
       const fresh: Action[] = [];
@@ -70,11 +70,33 @@ export class ExecutedPaths implements Visitor {
         for (const kind of kindsOf(step)) last = this.follow(last, kind, step);
         this.reached.set(step, last);
       }
+      if (fresh.length > 0) thread.connections = runner.queuePairOwners.connectionsOf(identity.key);
+      this.noteStarved(last, next);
     }
   }
 
-  private follow(last: Effect, kind: EffectKind, action: Action): Effect {
-    const { place, queuePair = 0 } = action;
+  /** A poll that never completes is no event, but a repair has to know of it. */
+  private noteStarved(last: Effect, stuck: Action): void {
+    const { halt, instruction } = stuck;
+    if (halt?.reason === "spin" && halt.pollsNode !== undefined && !halt.byChoice) {
+      const idle = this.follow(last, "idle", stuck, halt.pollsNode);
+      idle.next = [idle];
+    } else if (
+      halt?.reason === "fault" &&
+      instruction?.op === "poll" &&
+      "constant" in instruction.node
+    ) {
+      this.follow(last, "P", stuck, Number(instruction.node.constant));
+    }
+  }
+
+  private follow(
+    last: Effect,
+    kind: EffectKind,
+    action: Action,
+    queuePair = action.queuePair ?? 0,
+  ): Effect {
+    const { place } = action;
     const extent = kind === "F" ? undefined : extentOf(action);
     const isSame = (effect: Effect): boolean =>
       effect.kind === kind &&

@@ -2,13 +2,14 @@
 import type { Place } from "../../execution/action";
 import type { Block } from "../../execution/memory";
 import type { NicKind } from "../../models/rdma-order";
+import type { Connection } from "../../program/program";
 
 /**
- * The paper's events, and three of our own. `release` ends a block's lifetime, `retry` is a poll
- * that misses a completion which is due, and a `junction` only joins paths.
+ * The paper's events, and four of our own. `release` ends a block's lifetime, `idle` looks for a
+ * completion when none is due, `retry` misses one that is, and a `junction` only joins paths.
  */
 export type EffectKind =
-  NicKind | "lR" | "lW" | "CAS" | "F" | "P" | "release" | "retry" | "junction";
+  NicKind | "lR" | "lW" | "CAS" | "F" | "P" | "release" | "idle" | "retry" | "junction";
 
 export interface Extent {
   block: Block;
@@ -32,6 +33,8 @@ export interface Effect {
 export interface Flow {
   thread: string;
   node: number;
+  /** The libibverbs queue pairs that it uses, by the node that they lead to. */
+  connections: ReadonlyMap<number, Connection>;
   /** The entry first, and each after those that lead to it, loops aside. */
   effects: Effect[];
 }
@@ -95,6 +98,15 @@ export function hasLoop({ effects }: Flow): boolean {
     }
   }
   return peeled.length < effects.length;
+}
+
+/** Whether a path can come back to this look at an empty queue with nothing changed. */
+export function spinsAt(idle: Effect): boolean {
+  const reached = new Set(idle.next);
+  for (const { kind, next } of reached) {
+    if (kind === "junction" || kind === "lR") for (const effect of next) reached.add(effect);
+  }
+  return reached.has(idle);
 }
 
 export function countIncoming(

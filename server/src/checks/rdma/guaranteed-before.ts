@@ -157,7 +157,7 @@ function pass(front: Front, pendings: Pendings, observer: Observer): Front | und
   const { kind, queuePair } = effect;
   if (kind === "junction" || kind === "retry") return front;
   observer.visit(effect, front.pending, front.backlog);
-  if (kind === "lR" || kind === "release") return front;
+  if (kind === "lR" || kind === "release" || kind === "idle") return front;
   let { backlog } = front;
   if (kind === "P" || startsTransfer(effect)) {
     const count = (backlog[queuePair] ?? 0) + (kind === "P" ? -1 : 1);

@@ -64,7 +64,7 @@ function localRace(hazard: Hazard): Finding {
 function unfenced(hazard: Hazard): Finding {
   const { earlier, later, flow } = hazard;
   const [from, to] = [nodeOf(earlier, flow), nodeOf(later, flow)];
-  const where = from === to ? `on node ${from}` : `and other threads link nodes ${from} and ${to}`;
+  const where = from === to ? `which are on node ${from}` : `and link nodes ${from} and ${to}`;
   return {
     code: "rdma-unfenced",
     message: `nothing orders the ${describeEffect(later)} after the ${describeEffect(earlier)}`,

@@ -59,6 +59,7 @@ export function followPaths(program: Program, model: Model): Paths {
   const flowOf = ({ index, node, entry }: Walk): Flow => ({
     thread: threads[index]?.name ?? "init",
     node: node ?? 0,
+    connections: world.queuePairOwners.connectionsOf(index),
     effects: effectsFrom(entry),
   });
   const flows = walks.map(flowOf);

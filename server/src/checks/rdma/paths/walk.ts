@@ -186,8 +186,9 @@ export class Walk {
       }
       case "iterate":
       case "export":
-      case "idlePoll":
         return;
+      case "idlePoll":
+        return this.emit("idle", undefined, accesses.queuePairOf(this, instruction.node));
       case "self":
         return this.set(instruction.to, UNKNOWN);
       case "fence":
