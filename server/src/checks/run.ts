@@ -177,6 +177,7 @@ function assemble(survey: Survey, failures: Map<string, Finding>, warnings: Find
 function notesOn(survey: Survey, complete: boolean): string[] {
   const { program, model, executions, failureCount, flags } = survey;
   const notes = [...flags].map((flag) => `the model raises the flag \`${flag}\``);
+  if (model.caveat) notes.push(model.caveat);
   if (speaksOfCrashes(program) && !model.hasPersistency) {
     notes.push(`\`${model.name}\` has no persistency, so a crash keeps every write made so far`);
   }

@@ -113,6 +113,8 @@ export abstract class Action {
   readonly value: Answer;
   readonly order: Order;
   readonly failureOrder: Order;
+  /** 1 if either order is `seq_cst`, else 0. */
+  readonly seqCstWeight: number;
   readonly tags: number;
   readonly fence: FenceKind | undefined;
   readonly flush: FlushKind | undefined;
@@ -159,6 +161,7 @@ export abstract class Action {
     this.value = request.value;
     this.order = request.order ?? "plain";
     this.failureOrder = request.failureOrder ?? this.order;
+    this.seqCstWeight = Number(this.order === "seq_cst" || this.failureOrder === "seq_cst");
     this.tags = request.tags ?? 0;
     this.fence = request.fence;
     this.flush = request.flush;

@@ -121,8 +121,8 @@ export class Graph {
   size = 0;
   suspectCount = 0;
   freeCount = 0;
-  /** Set for good by the first `seq_cst` event. */
-  hasSeqCst = false;
+  /** How many events are `seq_cst`, or would be on the other outcome of their comparison. */
+  seqCstCount = 0;
   readonly emptyView: View;
   private readonly histories: (History | undefined)[] = [];
   private lastMark = 0;
@@ -193,7 +193,7 @@ export class Graph {
     } else if (action.kind === "free") {
       this.freeCount++;
     }
-    if (action.order === "seq_cst") this.hasSeqCst = true;
+    this.seqCstCount += action.seqCstWeight;
     return event;
   }
 
@@ -207,6 +207,7 @@ export class Graph {
   /** Takes back the newest event, whatever has been done to it. */
   pop(): void {
     const event = this.events[--this.size];
+    this.seqCstCount -= event.action.seqCstWeight;
     if (event.kind === "write") this.unplace(event);
     else this.unsettle(event);
     if (event.kind === "read") event.history.reads.pop();
@@ -248,6 +249,7 @@ export class Graph {
   /** Takes an event out for a backward revisit. Delete newest first, and restore oldest first. */
   delete(event: Event): void {
     event.isLive = false;
+    this.seqCstCount -= event.action.seqCstWeight;
     event.thread.events[event.index] = undefined;
     this.rewind(event);
     if (event.isSuspect) this.suspectCount--;
@@ -259,6 +261,7 @@ export class Graph {
 
   restore(event: Event): void {
     event.isLive = true;
+    this.seqCstCount += event.action.seqCstWeight;
     event.thread.events[event.index] = event;
     if (event.isSuspect) this.suspectCount++;
     if (event.kind === "write") insertWrite(event, event.position);

@@ -259,7 +259,6 @@ export class Search {
     this.graph.settle(read);
     if (action.failureOrder !== action.order) {
       read.order = read.after!.pairedRead ? action.order : action.failureOrder;
-      if (read.order === "seq_cst") this.graph.hasSeqCst = true;
     }
     this.views.read(read, write);
     this.inspect(read);

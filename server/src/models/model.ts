@@ -60,6 +60,8 @@ export interface Model {
   hasLooseUpdates?: boolean;
   /** For a model that is searched under a weaker one: judges each whole execution. */
   filter?(execution: Execution): boolean;
+  /** What the model allows that the search does not visit, for the report. */
+  caveat?: string;
   /** A user's model: the text from which its flags and undefined behaviour are read. */
   statement?: CatModel;
 }

@@ -2,7 +2,7 @@ import { isAccess, isThreadEvent, type Action } from "../execution/action";
 import { topologicalOrder } from "../execution/digraph";
 import { sees, type Event, type Graph } from "../execution/graph";
 import { coherenceFloor } from "../execution/views";
-import { GlobalOrderChecker } from "./global-order";
+import { forEachCommunication, GlobalOrderChecker } from "./global-order";
 import type { Checker } from "./model";
 import { EVERY_PAIR } from "./program-order";
 
@@ -19,9 +19,33 @@ export class Rc11Checker implements Checker {
   }
 
   accepts(access: Event, overwriter: Event): boolean {
-    if (!this.graph.hasSeqCst) return true;
-    // `psc` lies within `(po ∪ rf ∪ co ∪ fr)⁺`, where a new cycle is far cheaper to look for.
-    return !this.sequential.precedes(overwriter, access) || isPscAcyclic(this.graph);
+    if (this.graph.seqCstCount < 2) return true;
+    // `psc` lies between two relations in which a new cycle is far cheaper to look for.
+    if (this.precedesAmongSeqCst(overwriter, access)) return false;
+    const isBefore = this.sequential.before(access);
+    return !isBefore(overwriter) || isPscAcyclic(this.graph.liveEvents().filter(isBefore));
+  }
+
+  /** In `po ∪ rf ∪ co ∪ fr` between `seq_cst` events alone, all of which is in `psc`. */
+  private precedesAmongSeqCst(earlier: Event, later: Event): boolean {
+    if (earlier.order !== "seq_cst") return false;
+    const mark = this.graph.newMark();
+    const pending: Event[] = [];
+    const reach = (event: Event): void => {
+      if (event.order !== "seq_cst" || event.mark === mark) return;
+      event.mark = mark;
+      pending.push(event);
+    };
+    reach(later);
+    while (pending.length > 0 && earlier.mark !== mark) {
+      const event = pending.pop()!;
+      const { events } = event.thread;
+      let index = event.index - 1;
+      while (index >= 0 && events[index]!.order !== "seq_cst") index--;
+      if (index >= 0) reach(events[index]!);
+      forEachCommunication(event, reach);
+    }
+    return earlier.mark === mark;
   }
 
   before(event: Event): (other: Event) => boolean {
@@ -64,8 +88,8 @@ function neighbourElsewhere(event: Event, direction: 1 | -1): Event | undefined 
  * A `psc` edge is a path through copies of the graph: from a `seq_cst` event to the start of an
  * `scb` edge, to its end, and to a `seq_cst` event; or between fences, over `hb` and `eco`.
  */
-function isPscAcyclic(graph: Graph): boolean {
-  const events = graph.liveEvents().filter(isInModel);
+function isPscAcyclic(candidates: Event[]): boolean {
+  const events = candidates.filter(isInModel);
   const count = events.length;
   const [SC, SCB_START, SCB_END, ECO_START, ECO_END] = [0, 1, 2, 3, 4].map((copy) => copy * count);
   const edges = Array.from({ length: 5 * count }, (): number[] => []);

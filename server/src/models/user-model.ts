@@ -10,6 +10,9 @@ import { isRdma } from "./mappings";
 import type { Model } from "./model";
 import type { ProgramOrder } from "./program-order";
 
+const THIN_AIR =
+  "the model allows cycles of dependencies and reads-from, and those were not searched";
+
 /** The least that a search must keep in order for values not to come from nowhere. */
 function weakestOrder(isCoherent: boolean): ProgramOrder {
   return {
@@ -79,6 +82,7 @@ export function userModel(name: string, statement: CatModel, architecture?: Arch
   return {
     ...weakModel({ name, architecture, translate }, probe(statement, architecture)),
     statement,
+    caveat: ordersDependencies ? undefined : THIN_AIR,
     filter: (execution) => statement.allows(execution),
   };
 }
