@@ -134,3 +134,29 @@ test.each([
 ])("endless %s meets a limit", (_, text) => {
   expect(codesOf(text)).toEqual(["incomplete"]);
 });
+
+test("stack slots that the next iteration overwrites do not keep a wait from being a spin", () => {
+  const text = `.data
+flag: .long 0
+.text
+#@ thread
+setter:
+  movl $1, flag(%rip)
+  movl $2, flag(%rip)
+  ret
+#@ thread
+waiter:
+  movl flag(%rip), %eax
+  movl %eax, -4(%rsp)
+  cmpl $2, -4(%rsp)
+  jne waiter
+  ret
+`;
+  expect(runOf(text, { path: "wait.s" })).toMatchObject({ complete: true, executions: 1 });
+});
+
+test("a model that allows values from thin air says that those were not searched", () => {
+  const files = { "lax.cat": "acyclic po-loc | rf | co | fr" };
+  const run = runOf("//@ model lax.cat\nint x;\n//@ thread a: x = 1;", { files });
+  expect(run.notes.join()).toMatch(/cycles of dependencies .* not searched/);
+});

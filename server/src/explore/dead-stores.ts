@@ -5,11 +5,23 @@ import { apply, wrap } from "../program/value";
 import type { Machine } from "./machine";
 import type { DeadTest } from "./private-memory";
 
-const LOOKAHEAD = 64;
+const LOOKAHEAD = 400;
+
+interface Bytes {
+  address: number;
+  bytes: number;
+}
+
+const overlap = (a: Bytes, b: Bytes): boolean =>
+  a.address < b.address + b.bytes && b.address < a.address + a.bytes;
+
+const covers = (a: Bytes, b: Bytes): boolean =>
+  a.address <= b.address && b.address + b.bytes <= a.address + a.bytes;
 
 /**
  * The private bytes that the thread is sure to overwrite from `start` on, before it reads them or
- * does anything that others can notice: `node->next` in a push that retries. It looks only as far
+ * does anything that others can notice: `node->next` in a push that retries, or the stack
+ * slots of unoptimised code. It looks only as far
  * as the path does not depend on what is read.
  */
 export function overwrittenFrom(machine: Machine, start: Target, memory: Memory): DeadTest {
@@ -21,7 +33,16 @@ export function overwrittenFrom(machine: Machine, start: Target, memory: Memory)
     const block = address === undefined ? undefined : memory.blockNear(address);
     return block && machine.privates.has(block) ? block : undefined;
   };
-  const stores: { address: number; bytes: number }[] = [];
+  const stores: (Bytes & { value: Answer })[] = [];
+  /** What is read before it is overwritten. */
+  const needed: Bytes[] = [];
+  const loadPrivate = (block: Block, loaded: Bytes): Answer => {
+    const store = stores.findLast((candidate) => overlap(candidate, loaded));
+    if (!store || !covers(store, loaded)) needed.push(loaded);
+    if (store)
+      return store.address === loaded.address && covers(store, loaded) ? store.value : undefined;
+    return machine.privates.read(block, loaded.address - block.address, loaded.bytes)?.value;
+  };
 
   /** Gives the next instruction, or undefined where nothing more can be said. */
   const follow = (at: Target): Target | undefined => {
@@ -49,14 +70,18 @@ export function overwrittenFrom(machine: Machine, start: Target, memory: Memory)
       }
       case "load": {
         const address = valueOf(instruction.address);
-        if (address === undefined || privateBlockAt(address)) return undefined;
-        known[instruction.to] = undefined;
+        if (address === undefined) return undefined;
+        const { to, type } = instruction;
+        const block = privateBlockAt(address);
+        const value = block && loadPrivate(block, { address: Number(address), bytes: type.bytes });
+        known[to] = value === undefined ? undefined : wrap(value, type);
         break;
       }
       case "store": {
         const address = valueOf(instruction.address);
         if (!privateBlockAt(address)) return undefined;
-        stores.push({ address: Number(address), bytes: instruction.type.bytes });
+        const value = valueOf(instruction.value);
+        stores.push({ address: Number(address), bytes: instruction.type.bytes, value });
         break;
       }
       default:
@@ -67,9 +92,10 @@ export function overwrittenFrom(machine: Machine, start: Target, memory: Memory)
 
   let at: Target | undefined = start;
   for (let steps = 0; at !== undefined && steps < LOOKAHEAD; steps++) at = follow(at);
-  return (block, offset, bytes) =>
-    stores.some((store) => {
-      const from = block.address + offset - store.address;
-      return from >= 0 && from + bytes <= store.bytes;
-    });
+  return (block, offset, bytes) => {
+    const cell = { address: block.address + offset, bytes };
+    return (
+      stores.some((store) => covers(store, cell)) && !needed.some((read) => overlap(read, cell))
+    );
+  };
 }

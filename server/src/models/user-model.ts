@@ -79,10 +79,11 @@ export function userModel(name: string, statement: CatModel, architecture?: Arch
     const message = "RDMA operations are not modelled under a `.cat` file; use `rdma-tso`";
     return [{ op: "unsupported", message, span: instruction.span }];
   };
+  const guarantees = probe(statement, architecture);
   return {
-    ...weakModel({ name, architecture, translate }, probe(statement, architecture)),
+    ...weakModel({ name, architecture, translate }, guarantees),
     statement,
-    caveat: ordersDependencies ? undefined : THIN_AIR,
+    caveat: guarantees.ordersDependencies ? undefined : THIN_AIR,
     filter: (execution) => statement.allows(execution),
   };
 }
