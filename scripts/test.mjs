@@ -24,7 +24,7 @@ const GROUPS = {
   },
 };
 
-const DEFAULT_GROUPS = ["unit"];
+const DEFAULT_GROUPS = ["unit", "editor"];
 
 await main(() => {
   const names = process.argv.length > 2 ? process.argv.slice(2) : DEFAULT_GROUPS;

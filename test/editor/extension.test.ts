@@ -106,7 +106,7 @@ test("an RDMA counterexample opens, and a quick fix inserts the poll", async () 
   await eventually(() => editor.lenses()).toContain("fails under rdma-tso");
   await editor.openDrawing();
   expect(await editor.drawing.locator("#app").innerText()).toMatch(/node 1/i);
-  await editor.goTo("fetch.fence", "always");
+  await editor.goTo("fetch.fence", "copy;");
   await editor.quickFix("poll");
   await eventually(() => editor.status()).toContain("holds");
   await editor.save();

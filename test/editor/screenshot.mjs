@@ -40,6 +40,8 @@ await main(async () => {
     await page.keyboard.press("ControlOrMeta+End");
     await page.locator(".squiggly-error").first().waitFor();
     await page.locator(".codelens-decoration a").first().waitFor();
+    // The count of problems is the last part of the window to appear.
+    await page.locator('[id="status.problems"]').waitFor();
     await page.mouse.move(0, 0);
     await page.screenshot({ path: values.out });
   } finally {

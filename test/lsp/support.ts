@@ -24,7 +24,9 @@ export function useServer() {
     async start({ transport = "--stdio", ...options } = {}) {
       const command = [path.join(dist, "server.js"), transport];
       const session = await Session.start(command, { folder, ...options });
-      onTestFinished(() => void session.process.kill());
+      onTestFinished(async () => {
+        await session.stop();
+      });
       return session;
     },
   };

@@ -187,8 +187,14 @@ export class Session {
   }
 
   /** Gives the server's exit status. */
-  async stop() {
+  stop() {
+    return (this.stopped ??= this.#shutDown());
+  }
+
+  async #shutDown() {
     await this.connection.sendRequest("shutdown");
+    // A reply to a late request would be written to a closed pipe.
+    this.connection.onRequest(() => new Promise(() => {}));
     await this.connection.sendNotification("exit");
     const [status] = await this.exited;
     this.connection.dispose();

@@ -108,7 +108,7 @@ export class Workbench {
   async pick(query, label) {
     const { page } = this;
     const input = page.locator(".quick-input-box input");
-    const row = page.locator(".quick-input-list .monaco-list-row", { hasText: label }).first();
+    const row = page.locator(".quick-input-list .label-name", { hasText: label }).first();
     await this.insist(async () => {
       await this.insist(() => page.keyboard.press("F1"), input);
       await input.fill(query);
@@ -117,7 +117,7 @@ export class Workbench {
   }
 
   run(title) {
-    return this.pick(`>${title}`, title);
+    return this.pick(`>${title}`, new RegExp(`^${title}$`));
   }
 
   /** Puts the cursor just inside the first `needle` of the saved file `name`. */
@@ -182,7 +182,7 @@ export class Workbench {
   }
 
   async save() {
-    await this.run("File: Save All");
+    await this.run("File: Save All Files");
     await this.page.locator(".tab.dirty").waitFor({ state: "detached" });
   }
 
