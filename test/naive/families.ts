@@ -24,7 +24,7 @@ export const C11: Vocabulary = {
   loads: ["plain", "relaxed", "relaxed", "relaxed", "acquire", "seq_cst"],
   stores: ["plain", "relaxed", "relaxed", "relaxed", "release", "seq_cst"],
   updates: ["relaxed", "relaxed", "acquire", "release", "acq_rel", "seq_cst"],
-  fences: ["acquire", "release", "acq_rel", "seq_cst"],
+  fences: ["seq_cst", "acquire", "release", "acq_rel"],
 };
 
 export const MOSTLY_SEQ_CST: Vocabulary = {
@@ -84,7 +84,7 @@ const RDMA: Vocabulary = {
   fences: ["mfence"],
 };
 
-const SIDES = ["r", "w", "rw"];
+const SIDES = ["rw", "r", "w"];
 
 const RISCV_ASSEMBLY: Vocabulary = {
   ...ARM_ASSEMBLY,
@@ -133,6 +133,25 @@ export const RDMA_FAMILIES = [
   family("rdma-sc", "gets and puts", x86, RDMA),
   family("rdma-tso", "gets and puts", x86, RDMA),
 ];
+
+const CAUSAL: Vocabulary = {
+  ...C11,
+  loads: ["plain", "relaxed", "relaxed", "acquire", "acquire"],
+  stores: ["plain", "relaxed", "relaxed", "release", "release"],
+  updates: ["relaxed", "acquire", "release", "acq_rel"],
+};
+
+const FENCED: Vocabulary = {
+  ...CAUSAL,
+  weights: { ...C11.weights, fence: 12 },
+  fences: ["seq_cst"],
+};
+
+/** Apart from the others, since each order of their fences is an execution, and `wra` has no `co`. */
+export const CAUSAL_FAMILIES = ["wra", "ra", "sra", "rc20"].flatMap((model) => [
+  family(model, "C", c11, CAUSAL),
+  family(model, "fenced C", c11, FENCED),
+]);
 
 /** To hunt for faults: `FENCELINE_EFFORT=100 FENCELINE_SEED=7 npx vitest run test/properties`. */
 const EFFORT = Number(process.env.FENCELINE_EFFORT ?? 1);

@@ -21,6 +21,7 @@ export interface Vocabulary {
   loads: Order[];
   stores: Order[];
   updates: Order[];
+  /** The first is a full fence. */
   fences: string[];
   flushes?: (Statement & { kind: "flush" })["flush"][];
   memoryTypes?: Program["memoryTypes"][string][];
@@ -44,13 +45,13 @@ const LAYOUTS = [
 function drafts({ weights }: Vocabulary, isEntangled = false) {
   const kinds = Object.entries(weights).flatMap(([kind, weight]) => Array(weight).fill(kind));
   const small = fc.nat(59);
-  const unused = (times: number) => Array(isEntangled ? times : 2 * times).fill(undefined);
+  const unused = (times: number) => Array(isEntangled ? times : 3 * times).fill(undefined);
   return fc.record({
     kind: fc.constantFrom<Kind>(...kinds),
     cell: small,
     variety: small,
-    index: fc.constantFrom<Term["use"]>(...unused(4), "idle", "idle", "parity"),
-    value: fc.constantFrom<Term["use"]>(...unused(2), "idle", "add"),
+    index: fc.constantFrom<Term["use"]>(...unused(3), "idle", "idle", "parity"),
+    value: fc.constantFrom<Term["use"]>(...unused(1), "idle", "add"),
     registerAge: fc.constantFrom(0, 0, 0, 1, 2),
     constant: fc.constantFrom(0, 0, 1, 1, 2),
     flag: fc.boolean(),
@@ -178,6 +179,14 @@ class Assembler {
   }
 }
 
+/** Draws drafts of the given kinds, and of those in `boost`, with many dependencies. */
+const entangled =
+  (vocabulary: Vocabulary) =>
+  (kinds: string[], boost: Vocabulary["weights"] = {}) => {
+    const kept = Object.entries(vocabulary.weights).filter(([kind]) => kinds.includes(kind));
+    return drafts({ ...vocabulary, weights: { ...Object.fromEntries(kept), ...boost } }, true);
+  };
+
 function scattered(vocabulary: Vocabulary) {
   const threads = (count: number, maxLength: number) =>
     fc.array(
@@ -207,10 +216,7 @@ function scattered(vocabulary: Vocabulary) {
  */
 function ring(vocabulary: Vocabulary, size: number, longestMiddle: number) {
   const { weights } = vocabulary;
-  const only = (kinds: string[], boost: Vocabulary["weights"] = {}) => {
-    const kept = Object.entries(weights).filter(([kind]) => kinds.includes(kind));
-    return drafts({ ...vocabulary, weights: { ...Object.fromEntries(kept), ...boost } }, true);
-  };
+  const only = entangled(vocabulary);
   const middle = fc.oneof(
     fc.tuple(only([], { fence: 1 })),
     fc.array(only(Object.keys(weights), { load: 5, store: 5 }), {
@@ -228,11 +234,42 @@ function ring(vocabulary: Vocabulary, size: number, longestMiddle: number) {
   }));
 }
 
+/**
+ * A ring of one free thread and one that only watches, by two stores with a full fence between.
+ * Whether the free thread's ends stay in order then always shows, however long the chain of reasons.
+ */
+function watched(vocabulary: Vocabulary) {
+  const only = entangled(vocabulary);
+  // A link tends to stay on the cell of the one before it, where it can be forwarded a value.
+  const link = fc.tuple(
+    only(Object.keys(vocabulary.weights)),
+    fc.constantFrom(undefined, undefined, undefined, 2, 2, 1),
+  );
+  const parts = fc.tuple(
+    only(ACCESSES, { load: 20 }),
+    fc.array(link, { minLength: 1, maxLength: scaled(4, vocabulary), size: "max" }),
+    only(ACCESSES),
+  );
+  return parts.map(([first, links, last]) => {
+    let cell = 0;
+    const chain = links.map(([draft, move]) => ({ ...draft, cell: (cell = move ?? cell) }));
+    const bare = { ...first, variety: 0, index: undefined, value: undefined, reach: 1 };
+    const watcher: Draft[] = [
+      { ...bare, kind: "store", cell: 1 },
+      { ...bare, kind: "fence" },
+      { ...bare, kind: "store", cell: 0 },
+    ];
+    const free = [{ ...first, cell: 0 }, ...chain, { ...last, cell: 1 }];
+    return { layout: ["x0", "y0", "z0"], threads: [free, watcher] };
+  });
+}
+
 export function programs(vocabulary: Vocabulary): fc.Arbitrary<Program> {
   const memoryType = fc.constantFrom(...(vocabulary.memoryTypes ?? ["wb" as const]));
   const outline = fc.oneof(
     { arbitrary: scattered(vocabulary), weight: 2 },
-    { arbitrary: ring(vocabulary, 2, 4), weight: 3 },
+    { arbitrary: watched(vocabulary), weight: 4 },
+    { arbitrary: ring(vocabulary, 2, 4), weight: 2 },
     { arbitrary: ring(vocabulary, 3, 2), weight: 1 },
   );
   return fc

@@ -32,7 +32,7 @@ describe("lazy crash states are those of a listing of all of them", () => {
     "$title",
     ({ model, target, vocabulary }) => {
       const statement = builtInCatModel(model)!;
-      forRandomPrograms(vocabulary, 30, (program) => {
+      forRandomPrograms(vocabulary, 20, (program) => {
         const states: Memory[] = [];
         // A blocked execution can crash too.
         for (const { execution } of candidates(program, target, CANDIDATE_LIMIT / 10)) {

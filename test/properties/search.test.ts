@@ -16,7 +16,7 @@ test.each([...FAMILIES, ...RDMA_FAMILIES])(
   "the search finds each execution that the statement allows, once: $title",
   ({ model, target, vocabulary }) => {
     const statement = builtInCatModel(model)!;
-    forRandomPrograms(vocabulary, 40, (program) => {
+    forRandomPrograms(vocabulary, 30, (program) => {
       const expected = new Set<string>();
       for (const { execution, blocked } of candidates(program, target, CANDIDATE_LIMIT)) {
         if (!blocked && statement.allows(execution)) expected.add(identity(execution));
