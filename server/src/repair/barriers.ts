@@ -2,7 +2,7 @@
 import type { Fix } from "../checks/result";
 import type { Model } from "../models/model";
 import { textOf, type Span } from "../source/source-file";
-import type { Remedies, Requirement } from "./candidate";
+import type { Memory, Remedies, Requirement } from "./candidate";
 import type { Code, Language, Point, Strength } from "./language";
 import { Catalogue, isInsertion, joinStrengths, SLOTS, type Change, type Part } from "./parts";
 import { titleOf } from "./title";
@@ -15,32 +15,50 @@ function partsOf<P extends Point>(chosen: readonly Change<P>[]): Part<P>[] {
   return [...new Set(chosen.flatMap(({ parts }) => parts))];
 }
 
-export class BarrierRemedies<P extends Point> implements Remedies<Change<P>> {
+export class BarrierRemedies<P extends Point> implements Remedies<Change<P>>, Memory<Change<P>> {
+  readonly memory = this;
   private readonly setting: Setting<P>;
+  /** The latest first. */
   private readonly obstacles: Obstacle<P>[] = [];
+  private readonly harmful = new Set<Part<P>>();
 
   constructor(language: Language<P>, models: readonly Model[]) {
     this.setting = { language, models, catalogue: new Catalogue(models) };
   }
 
   against(failure: Failure, chosen: readonly Change<P>[]): Requirement<Change<P>> {
-    const { finding, model } = failure;
     const given = this.culprits(failure, chosen);
-    if (!finding.witness || !model) return { given, oneOf: [] };
-    const tried = partsOf(chosen);
-    const original = (span: Span): Span | undefined => failure.original(span);
-    const obstacle = new Obstacle(finding.witness, model, original, this.setting, tried);
-    if (given.length === 0) this.obstacles.push(obstacle);
-    return { given, oneOf: this.setting.catalogue.changesWith(obstacle.needsBeyond(tried)!) };
+    for (const part of partsOf(given)) this.harmful.add(part);
+    const needed = this.obstacleOf(failure, chosen)?.needsBeyond(partsOf(chosen));
+    return { given, oneOf: this.setting.catalogue.changesWith(needed ?? []) };
+  }
+
+  keep(failure: Failure, chosen: readonly Change<P>[]): boolean {
+    const isOwnFault = this.culprits(failure, chosen).length > 0;
+    const obstacle = isOwnFault ? undefined : this.obstacleOf(failure, chosen);
+    if (obstacle) this.obstacles.unshift(obstacle);
+    return obstacle !== undefined;
   }
 
   foresee(chosen: readonly Change<P>[]): Requirement<Change<P>> | undefined {
     const parts = partsOf(chosen);
-    for (const obstacle of this.obstacles.toReversed()) {
+    for (const obstacle of this.obstacles) {
       const needed = obstacle.needsBeyond(parts);
       if (needed) return { given: [], oneOf: this.setting.catalogue.changesWith(needed) };
     }
     return undefined;
+  }
+
+  suggest(chosen: readonly Change<P>[]): Change<P>[] | undefined {
+    const parts = this.obstacles.at(0)?.removal(partsOf(chosen), this.harmful);
+    return parts?.map((part) => this.setting.catalogue.alone(part));
+  }
+
+  private obstacleOf(failure: Failure, chosen: readonly Change<P>[]): Obstacle<P> | undefined {
+    const { finding, model } = failure;
+    if (!finding.witness || !model) return undefined;
+    const original = (span: Span): Span | undefined => failure.original(span);
+    return new Obstacle(finding.witness, model, original, this.setting, partsOf(chosen));
   }
 
   spell(chosen: readonly Change<P>[]): Fix {

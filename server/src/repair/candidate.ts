@@ -23,12 +23,21 @@ export interface Requirement<C extends Candidate> {
   oneOf: readonly C[];
 }
 
+/** Failures that are kept, so that other sets can be tried on them without a search. */
+export interface Memory<C extends Candidate> {
+  /** Says whether it is kept. If so, `against` need not be asked. */
+  keep(failure: Failure, chosen: readonly C[]): boolean;
+  /** A requirement that `chosen` does not meet, if a kept failure shows one. */
+  foresee(chosen: readonly C[]): Requirement<C> | undefined;
+  /** A few more changes, which remove a kept failure that `chosen` leaves. Far quicker. */
+  suggest(chosen: readonly C[]): C[] | undefined;
+}
+
 /** The changes that can be made to one file. */
 export interface Remedies<C extends Candidate> {
   /** What the failure of the text with `chosen` applied teaches. `chosen` must not meet it. */
   against(failure: Failure, chosen: readonly C[]): Requirement<C>;
-  /** A requirement that `chosen` does not meet, if earlier failures show one without a search. */
-  foresee?(chosen: readonly C[]): Requirement<C> | undefined;
+  memory?: Memory<C>;
   /** The title, and the edits of the original text. They are made together, to share braces. */
   spell(chosen: readonly C[]): Fix;
 }

@@ -73,6 +73,10 @@ export class Catalogue<P extends Point> {
     return listing;
   }
 
+  alone(part: Part<P>): Change<P> {
+    return this.changesOf(part)[0];
+  }
+
   /** The first is the part by itself. */
   private changesOf(part: Part<P>): Change<P>[] {
     if (!this.changes.has(part)) {
@@ -96,7 +100,7 @@ export class Catalogue<P extends Point> {
       ({ slot, code }) => slot === "behind" && this.isFinished(code.operations),
     );
     if (!fence) return;
-    const lighter = [flush, fence].map((part) => this.changesOf(part)[0]);
+    const lighter = [flush, fence].map((part) => this.alone(part));
     const pair = { changes: 1, price: flush.price + fence.price, parts: [flush, fence], lighter };
     for (const part of pair.parts) this.changesOf(part).push(pair);
     for (const listing of this.listings.get(fence) ?? []) listing.push(pair);

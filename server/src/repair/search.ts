@@ -4,7 +4,7 @@ import type { Finding, Fix } from "../checks/result";
 import type { Subject } from "../checks/subject";
 import type { Candidate, Remedies, Requirement } from "./candidate";
 import { cheapestHittingSet, costOf, isUnmet } from "./hitting-set";
-import { verify, type Failure } from "./verify";
+import { verify } from "./verify";
 
 /** In milliseconds. The subject's own deadline, and cancelling, end the search at any stage. */
 export interface Effort {
@@ -35,6 +35,7 @@ class RepairSearch<C extends Candidate> {
   private readonly requirements: Requirement<C>[] = [];
   /** Whether each text that has been tried checks clean, by its edits. */
   private readonly verdicts = new Map<string, boolean>();
+  private latest: Finding | undefined;
   private obstacle: Finding | undefined;
   private deadline = Infinity;
 
@@ -77,7 +78,9 @@ class RepairSearch<C extends Candidate> {
     for (;;) {
       const unmet = this.requirements.findLast((requirement) => isUnmet(requirement, chosen));
       if (!unmet) {
-        if (this.passes([...chosen])) return [...chosen];
+        const suggested = this.isLate() ? undefined : this.remedies.memory?.suggest([...chosen]);
+        if (suggested) for (const candidate of suggested) chosen.add(candidate);
+        else if (this.passes([...chosen])) return [...chosen];
         continue;
       }
       const options = unmet.oneOf.filter((candidate) => !harmful.has(candidate));
@@ -115,17 +118,12 @@ class RepairSearch<C extends Candidate> {
     return kept;
   }
 
-  /** Where it does not, a new requirement says why. */
+  /** Where it does not, there is a new requirement, or a failure from which to foresee one. */
   private passes(chosen: readonly C[]): boolean {
     if (this.isLate()) throw new OutOfTime();
-    const known = this.requirements.length;
-    const foreseen = this.remedies.foresee?.(chosen);
-    if (foreseen) this.requirements.push(foreseen);
-    else if (this.checksClean(chosen, true)) return true;
-    const set = new Set(chosen);
-    if (this.requirements.slice(known).some((requirement) => isUnmet(requirement, set)))
-      return false;
-    throw new Error("a failed repair met the requirement that was drawn from it");
+    const foreseen = this.remedies.memory?.foresee(chosen);
+    if (foreseen) this.require(foreseen, chosen);
+    return !foreseen && this.checksClean(chosen, true);
   }
 
   private checksClean(chosen: readonly C[], needsReason = false): boolean {
@@ -135,16 +133,21 @@ class RepairSearch<C extends Candidate> {
     if (verdict === true || (verdict === false && !needsReason)) return verdict;
     const bounds = { ...this.subject.bounds, deadline: this.deadline };
     const failure = verify({ ...this.subject, bounds }, edits);
-    if (failure) this.learn(failure, chosen);
+    if (failure?.finding.code === "incomplete" && this.isLate()) throw new OutOfTime();
     this.verdicts.set(key, !failure);
-    return !failure;
+    if (!failure) return true;
+    this.latest = failure.finding;
+    const isKept = verdict === undefined && this.remedies.memory?.keep(failure, chosen);
+    if (!isKept) this.require(this.remedies.against(failure, chosen), chosen);
+    return false;
   }
 
-  private learn(failure: Failure, chosen: readonly C[]): void {
-    if (failure.finding.code === "incomplete" && this.isLate()) throw new OutOfTime();
-    const requirement = this.remedies.against(failure, chosen);
+  private require(requirement: Requirement<C>, chosen: readonly C[]): void {
+    if (!isUnmet(requirement, new Set(chosen))) {
+      throw new Error("a failed repair meets the requirement that was drawn from it");
+    }
     this.requirements.push(requirement);
     const isDeadEnd = requirement.oneOf.length === 0 && requirement.given.length === 0;
-    if (isDeadEnd) this.obstacle ??= failure.finding;
+    if (isDeadEnd) this.obstacle ??= this.latest;
   }
 }

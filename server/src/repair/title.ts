@@ -27,7 +27,11 @@ export function titleOf({ inserted, replaced }: Spelling): string {
   const changes = tally(replaced.map(({ from, to }) => `${from} to ${to}`));
   const full = sentence(tally(inserted), changes);
   if (full.length <= LONGEST) return full;
-  const calls = tally(inserted.map((text) => text.replace(/\(.+\)$/, "()")));
+  const calls = tally(
+    inserted.map(
+      (text) => /^__asm__[^"]*"([^,"]+)/.exec(text)?.[1] ?? text.replace(/\(.+\)$/, "()"),
+    ),
+  );
   const brief = replaced.length > 1 ? [`${replaced.length} memory orders`] : changes;
   const shorter = sentence(calls, brief);
   if (shorter.length <= LONGEST) return shorter;

@@ -128,7 +128,7 @@ class Writer {
       return;
     }
     const rest = file.text.slice(end, block.owner!.statement.span.end);
-    const sequel = /^\s*(?=else\b|while\b)/.exec(rest);
+    const sequel = /^(?:[ \t]*\/\/.*)?\s*(?=else\b|while\b)/.exec(rest);
     if (sequel && !BRACE_ON_ITS_OWN_LINE.test(file.text)) {
       this.edits.push(insertion(file, end + sequel[0].length, "} "));
     } else {

@@ -21,13 +21,18 @@ type Role = readonly [is: number, follows: number, precedes: number];
 
 const SETS: Record<string, number> = { r: READ, w: WRITE, rw: ACCESS };
 
-function fenceRole(fence: string): Role {
-  if (fence === "mfence" || fence === "dsb.sy") return [0, ALL, ALL];
-  if (fence === "sfence") return [0, ALL, ALL & ~READ];
-  if (fence === "dmb.sy") return [0, ACCESS, ALL];
-  if (fence === "dmb.st") return [0, WRITE, WRITE];
-  if (fence === "dsb.st") return [0, WRITE, ACCESS];
-  if (fence.endsWith(".ld")) return [0, READ, ACCESS];
+const FENCE_ROLES: Record<string, Role | undefined> = {
+  mfence: [0, ALL, ALL],
+  sfence: [0, ALL, ALL & ~READ],
+  "dsb.sy": [0, ALL, ALL],
+  "dsb.ld": [0, READ, ACCESS],
+  "dsb.st": [0, WRITE, ACCESS],
+  "dmb.sy": [0, ACCESS, ALL],
+  "dmb.ld": [0, READ, ACCESS],
+  "dmb.st": [0, WRITE, WRITE],
+};
+
+function riscvFenceRole(fence: string): Role {
   const [, before, after] = fence.split(".");
   return [0, SETS[before] ?? 0, SETS[after] ?? 0];
 }
@@ -42,7 +47,7 @@ function x86Role({ kind, tags, event }: Step, { locations }: Execution): Role {
 
 function roleOf(step: Step, execution: Execution): Role {
   const { kind, tags } = step;
-  if (kind === "fence") return fenceRole(step.fence!);
+  if (kind === "fence") return FENCE_ROLES[step.fence!] ?? riscvFenceRole(step.fence!);
   if (kind === "flush") {
     return step.flush === "clflush"
       ? [CLFLUSH, ACCESS | CLFLUSH, WRITE | CLFLUSH]

@@ -3,6 +3,7 @@
 import type { Witness } from "../../execution/execution";
 import type { Model } from "../../models/model";
 import type { Span } from "../../source/source-file";
+import { groupBy } from "../group-by";
 import type { Point } from "../language";
 import { isInsertion, type Part } from "../parts";
 import { judgesOf } from "./judges";
@@ -26,9 +27,19 @@ function survivalOf<P extends Point>(
   return undefined;
 }
 
-/** Flushes come last, as there are most of them. */
-function rank(part: Part<Point>): number {
-  return isInsertion(part) && part.slot === "flush" ? 1 : 0;
+/** A run this long of one fence or flush at successive points is judged by a few samples. */
+const LONG_RUN = 8;
+
+/** Runs of the same code, in the order of the execution. Flushes, being many, come last. */
+function runsOf<P extends Point>(parts: Iterable<Part<P>>): Part<P>[][] {
+  const isFlush = ([part]: Part<P>[]): number => Number(isInsertion(part) && part.slot === "flush");
+  const price = ([part]: Part<P>[]): number => (isInsertion(part) ? part.code : part).price;
+  const runs = groupBy(parts, (part) => (isInsertion(part) ? part.slot + part.code.text : part));
+  return [...runs.values()].sort((a, b) => isFlush(a) - isFlush(b) || price(a) - price(b));
+}
+
+function halves<T>(items: readonly T[]): T[][] {
+  return [items.slice(0, items.length >> 1), items.slice(items.length >> 1)];
 }
 
 export class Obstacle<P extends Point> {
@@ -49,9 +60,7 @@ export class Obstacle<P extends Point> {
       traces.push(new Trace(run, model, original, setting));
     }
     this.survivals = traces.map((trace) => survivalOf(trace, model, tried));
-    this.parts = [...new Set(traces.flatMap(({ parts }) => [...parts]))].sort(
-      (a, b) => rank(a) - rank(b) || a.price - b.price,
-    );
+    this.parts = [...new Set(traces.flatMap(({ parts }) => [...parts]))];
   }
 
   private outlives(parts: ReadonlySet<Part<P>>): boolean {
@@ -61,21 +70,55 @@ export class Obstacle<P extends Point> {
   /** The parts of which one is needed besides `chosen`; undefined if `chosen` may be enough. */
   needsBeyond(chosen: readonly Part<P>[]): Part<P>[] | undefined {
     const useless = new Set([...this.tried, ...chosen]);
+    const isNothingNew = useless.size === this.tried.length;
+    const isOutlived = this.outlives(useless);
+    if (!isOutlived && !isNothingNew) return undefined;
     const untried = this.parts.filter((part) => !useless.has(part));
-    if (!this.outlives(useless))
-      return useless.size === new Set(this.tried).size ? untried : undefined;
+    if (!isOutlived) return untried;
     const needed: Part<P>[] = [];
-    const grow = (parts: Part<P>[], isKnownToRemove: boolean): boolean => {
-      if (!isKnownToRemove) {
+    const removes = (parts: Part<P>[]): boolean => !this.outlives(new Set([...useless, ...parts]));
+    // Says whether all the parts were useless. To call one needed that is not is safe.
+    const sort = (runs: Part<P>[][], isKnownToRemove: boolean): boolean => {
+      const parts = runs.flat();
+      if (!isKnownToRemove && !removes(parts)) {
         for (const part of parts) useless.add(part);
-        if (this.outlives(useless)) return true;
-        for (const part of parts) useless.delete(part);
+        return true;
       }
-      if (parts.length === 1) needed.push(parts[0]);
-      else grow(parts.slice(parts.length >> 1), grow(parts.slice(0, parts.length >> 1), false));
+      const samples = [0, parts.length - 1, parts.length >> 1].map((index) => [parts[index]]);
+      const isLongRun = runs.length === 1 && parts.length >= LONG_RUN;
+      if (parts.length === 1 || (isLongRun && samples.every(removes))) {
+        needed.push(...parts);
+        return false;
+      }
+      const [first, second] = runs.length > 1 ? halves(runs) : halves(parts).map((half) => [half]);
+      sort(second, sort(first, false));
       return false;
     };
-    grow(untried, false);
+    sort(runsOf(untried), false);
     return needed;
+  }
+
+  /** Cheap parts that remove the witness, of which none is spare, if it outlives `chosen`. */
+  removal(chosen: readonly Part<P>[], avoided: ReadonlySet<Part<P>>): Part<P>[] | undefined {
+    const base = new Set([...this.tried, ...chosen]);
+    let options = this.parts
+      .filter((part) => !base.has(part) && !avoided.has(part))
+      .sort((a, b) => a.price - b.price);
+    const taken: Part<P>[] = [];
+    const removes = (count: number): boolean =>
+      !this.outlives(new Set([...base, ...taken, ...options.slice(0, count)]));
+    if (removes(0) || !removes(options.length)) return undefined;
+    do {
+      // The last part of the shortest prefix that removes it cannot be done without.
+      let [low, high] = [0, options.length];
+      while (high - low > 1) {
+        const middle = (low + high) >> 1;
+        if (removes(middle)) high = middle;
+        else low = middle;
+      }
+      taken.push(options[low]);
+      options = options.slice(0, low);
+    } while (options.length > 0 && !removes(0));
+    return taken;
   }
 }

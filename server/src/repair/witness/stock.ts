@@ -1,12 +1,11 @@
 // Enters in the catalogue the fences and flushes that one execution gives a reason to consider.
-import { overwriterOf, sequentialOrder } from "../../execution/cycles";
-import { ancestors } from "../../execution/digraph";
-import type { EventId, ExecutionEvent, Witness } from "../../execution/execution";
+import type { EventId, Execution, ExecutionEvent } from "../../execution/execution";
 import type { Model } from "../../models/model";
 import { groupBy } from "../group-by";
 import type { Code, Flush, Language, Placed, Point } from "../language";
 import type { Catalogue } from "../parts";
 import { translated } from "../prices";
+import type { Window } from "./window";
 
 /** A point, as a thread passed it. */
 export interface Stop<P extends Point> {
@@ -19,7 +18,7 @@ export interface Stop<P extends Point> {
 }
 
 /** How many places to consider for flushes: in all, and at least for each lost line. */
-const FLUSH_STOPS = 200;
+const FLUSH_STOPS = 80;
 const FLUSH_STOPS_PER_LINE = 4;
 
 const FARTHEST = 4;
@@ -74,24 +73,21 @@ function spread<T>(items: readonly T[], count: number): readonly T[] {
 /** The cache lines on which a crash lost a write that SC with instant persistence would keep. */
 export class Losses<P extends Point> {
   /** For each such line, its lost writes. */
-  readonly lines = new Map<number, EventId[]>();
+  readonly lines: Map<number, EventId[]>;
   /** The flushes that each access to one of them has a name for. */
   readonly flushes = new Map<EventId, Flush<P>[]>();
-  private readonly past: Set<EventId>;
-  private readonly successors: EventId[][];
 
-  constructor({ execution, crash }: Witness, placed: readonly Placed[], language: Language<P>) {
-    const { events, locations } = execution;
-    const order = sequentialOrder(execution);
-    this.past = ancestors(order, crash?.happened ?? []);
-    this.successors = order.map(() => []);
-    order.forEach((befores, id) => befores.forEach((before) => this.successors[before].push(id)));
-    for (const survivor of crash?.survivors ?? []) {
-      const lost = overwriterOf(execution, survivor);
-      const { cacheLine, isGhost, isTransient } = locations[events[survivor].location!];
-      if (lost === undefined || !this.past.has(lost) || isGhost || isTransient) continue;
-      this.lines.set(cacheLine, [...(this.lines.get(cacheLine) ?? []), lost]);
-    }
+  constructor(
+    { events, locations }: Execution,
+    private readonly window: Window,
+    placed: readonly Placed[],
+    language: Language<P>,
+  ) {
+    const canBeFlushed = (id: EventId): boolean => {
+      const { isGhost, isTransient } = locations[events[id].location!];
+      return !isGhost && !isTransient;
+    };
+    this.lines = groupBy(window.lost.filter(canBeFlushed), (id) => events[id].cacheLine!);
     const written = groupBy(
       locations.filter(({ coherence }) => coherence.length > 1),
       ({ cacheLine }) => cacheLine,
@@ -107,26 +103,22 @@ export class Losses<P extends Point> {
     }
   }
 
-  /** In a small execution every point before the crash is considered, else those near its ends. */
+  /** Where the stops are many, only those near a lost write or near the crash are taken. */
   stock(
     catalogue: Catalogue<P>,
     stops: readonly Stop<P>[],
     events: readonly ExecutionEvent[],
   ): void {
     const quota = Math.max(FLUSH_STOPS_PER_LINE, Math.floor(FLUSH_STOPS / this.lines.size));
-    const beforeCrash = stops.filter(({ next }) => this.past.has(next.id));
     const accessesByLine = groupBy(this.flushes.keys(), (id) => events[id].cacheLine);
     for (const [line, lost] of this.lines) {
-      const future = ancestors(this.successors, lost);
-      const window = beforeCrash.filter(({ previous }) => previous && future.has(previous.id));
-      const adjacent = window.filter(
+      const future = this.window.from(lost);
+      const later = stops.filter(({ previous }) => previous && future.has(previous.id));
+      const adjacent = later.filter(
         ({ previous, sincePrevious }) => previous!.cacheLine === line && sincePrevious < FARTHEST,
       );
-      const isSmall = beforeCrash.length <= quota;
-      const chosen = [
-        ...spread(adjacent, quota),
-        ...(isSmall ? beforeCrash : spread(window, quota)),
-      ];
+      const others = stops.length <= quota ? stops : spread(later, quota);
+      const chosen = [...spread(adjacent, quota), ...others];
       const accesses = (accessesByLine.get(line) ?? []).map((id) => events[id]);
       for (const stop of new Set(chosen)) this.stockAt(catalogue, stop, accesses, events[lost[0]]);
     }

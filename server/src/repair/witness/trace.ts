@@ -11,6 +11,7 @@ import { joinStrengths, SLOTS, type Catalogue, type Insertion, type Part } from 
 import { translated } from "../prices";
 import type { Step } from "./step";
 import { Losses, stockFences, type Stop } from "./stock";
+import { Window } from "./window";
 
 export interface Setting<P extends Point> {
   language: Language<P>;
@@ -60,6 +61,8 @@ function place(
 export class Trace<P extends Point> {
   readonly parts = new Set<Part<P>>();
   private readonly items: Item<P>[] = [];
+  private readonly translations = new Map<readonly Operation[], Operation[]>();
+  /** The reads that have a write paired with them. */
   private readonly writtenBy = new Set<number | undefined>();
 
   constructor(
@@ -73,8 +76,12 @@ export class Trace<P extends Point> {
     const threads = execution.threads.map((thread) =>
       thread.events.flatMap((id) => place(events[id], original) ?? []),
     );
-    const stops = threads.flatMap((thread) => stopsOf(thread, language.route(thread)));
-    const losses = new Losses(witness, model.hasPersistency ? threads.flat() : [], language);
+    const window = new Window(witness);
+    const stops = threads
+      .flatMap((thread) => stopsOf(thread, language.route(thread)))
+      .filter(({ previous, next }) => window.holds((previous ?? next).id, next.id));
+    const accesses = model.hasPersistency ? threads.flat() : [];
+    const losses = new Losses(execution, window, accesses, language);
     stockFences(catalogue, language, stops, models);
     losses.stock(catalogue, stops, events);
 
@@ -95,7 +102,8 @@ export class Trace<P extends Point> {
         this.addInsertions(catalogue.at(point), event.thread, linesOf);
       }
       const own = placed.get(id);
-      const strengthenings = own ? language.strengtheningsOf(own) : [];
+      const offered = own && window.holds(id, id) ? language.strengtheningsOf(own) : [];
+      const strengthenings = offered.filter(({ strength }) => isModelled(event, strength, models));
       for (const strengthening of strengthenings) this.parts.add(strengthening);
       this.items.push({ step: stepOf(event, !own), strengthenings });
       this.writtenBy.add(event.pairedRead);
@@ -118,12 +126,19 @@ export class Trace<P extends Point> {
     for (const slot of SLOTS) {
       for (const part of insertions.filter((insertion) => insertion.slot === slot)) {
         const lines = slot === "flush" ? linesOf(part.code as Flush<P>) : [];
-        const steps = addedSteps(translated(part.code.operations, this.model), thread, lines);
+        const steps = addedSteps(this.translate(part.code.operations), thread, lines);
         if (steps.length === 0) continue;
         this.parts.add(part);
         this.items.push({ part, steps });
       }
     }
+  }
+
+  private translate(operations: readonly Operation[]): Operation[] {
+    if (!this.translations.has(operations)) {
+      this.translations.set(operations, translated(operations, this.model));
+    }
+    return this.translations.get(operations)!;
   }
 
   /** The execution as it would be with the parts. */
@@ -168,6 +183,15 @@ export class Trace<P extends Point> {
       ...addedSteps(hasWrite ? [] : forms.slice(index + 1), thread, []),
     ];
   }
+}
+
+/** `rc20`, for one, has no `seq_cst` access. */
+function isModelled(event: ExecutionEvent, strength: Strength, models: readonly Model[]): boolean {
+  const { instruction } = event;
+  const raised = { ...instruction, ...joinStrengths(strength, instruction as Strength) };
+  return models.every((model) =>
+    model.translate(raised as Instruction).every(({ op }) => op !== "unsupported"),
+  );
 }
 
 const NOWHERE = { first: 0, last: -1 };
