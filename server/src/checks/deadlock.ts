@@ -1,5 +1,7 @@
+import { isHidden } from "../execution/action";
 import type { Event, GraphThread } from "../execution/graph";
 import type { Leaf } from "../explore/leaf";
+import { isSuperseded } from "../models/causal";
 import type { Label } from "../source/diagnostic";
 import { faultKey, type Sink } from "./sink";
 import { witnessOf } from "./witness";
@@ -7,20 +9,32 @@ import { capitalised, labelOn, nameOf } from "./words";
 
 export function lastIteration({ next, events }: GraphThread): Event[] {
   const since = next?.halt?.reason === "spin" ? next.halt.since : events.length;
-  return events.slice(since).filter((event) => event?.kind === "read") as Event[];
+  return events
+    .slice(since)
+    .filter((event) => event?.kind === "read" && !isHidden(event.action)) as Event[];
 }
 
 /** A stale read proves nothing, nor does a choice: fair memory and fair choices would end those. */
 export function waitsForEver(thread: GraphThread): boolean {
+  return waitsOn(thread, (read) => read.value === read.history.last.value);
+}
+
+/** With no coherence order, a thread may keep to any write that no other has superseded. */
+function waitsWithoutCoherence(thread: GraphThread): boolean {
+  return waitsOn(thread, (read) => !isSuperseded(read.source!));
+}
+
+function waitsOn(thread: GraphThread, isFinal: (read: Event) => boolean): boolean {
   const { kind, halt } = thread.next!;
   if (kind === "join") return true;
   if (halt?.reason !== "spin" || halt.byChoice) return false;
-  return lastIteration(thread).every((read) => read.value === read.history.last.value);
+  return lastIteration(thread).every(isFinal);
 }
 
 export function reportDeadlock(leaf: Leaf, sink: Sink): void {
   const stuck = leaf.stuckThreads();
-  if (stuck.length === 0 || !stuck.every(waitsForEver)) return;
+  const waits = leaf.model.lacksCoherence ? waitsWithoutCoherence : waitsForEver;
+  if (stuck.length === 0 || !stuck.every(waits)) return;
   const spinning = stuck.filter(({ next }) => next!.kind !== "join");
   const waiters = spinning.length > 0 ? spinning : stuck;
   // The same wait is the same fault, whichever thread is caught in it.

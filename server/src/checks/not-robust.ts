@@ -26,7 +26,10 @@ export function notRobust(leaf: Leaf, claim: Claim | undefined): Finding {
     code: "not-robust",
     message: `${blame.message}, which no sequentially consistent execution allows`,
     related: [...(blame.related ?? []), ...onClaim],
-    notes: [`the cycle is: ${spellCycle(execution, edges)}`],
+    notes: [
+      `the cycle is: ${spellCycle(execution, edges)}`,
+      ...(leaf.model.lacksCoherence ? ["every other order of the writes gives a cycle too"] : []),
+    ],
     summary: capitalised(`${blame.message}, which closes a cycle that SC rules out`),
     witness,
   };

@@ -1,4 +1,10 @@
-import type { FenceKind, FlushKind, Instruction, Order } from "../program/instruction";
+import {
+  Tag,
+  type FenceKind,
+  type FlushKind,
+  type Instruction,
+  type Order,
+} from "../program/instruction";
 import type { Func } from "../program/program";
 import type { Value } from "../program/value";
 import type { Span } from "../source/source-file";
@@ -150,6 +156,7 @@ export abstract class Action {
   causes: readonly number[] | undefined = undefined;
   private cachedLocalWrite: Action | null | undefined = undefined;
   private cachedReleaseHead: number | undefined = undefined;
+  private cachedReleaseFence: number | undefined = undefined;
 
   constructor(
     request: Request,
@@ -214,6 +221,21 @@ export abstract class Action {
     return this.cachedReleaseHead;
   }
 
+  /** The same where a later store does not continue a release: this write, or a fence. */
+  get shortReleaseHead(): number {
+    return releases(this.order)
+      ? this.index
+      : (this.cachedReleaseFence ??= this.findReleaseFence());
+  }
+
+  private findReleaseFence(): number {
+    for (let action = this.previous; action; action = action.previous) {
+      if (action.kind === "fence" && releases(action.order)) return action.index;
+      if (action.cachedReleaseFence !== undefined) return action.cachedReleaseFence;
+    }
+    return -1;
+  }
+
   private findReleaseHead(): number {
     if (releases(this.order)) return this.index;
     for (let action = this.previous; action; action = action.previous) {
@@ -227,6 +249,10 @@ export abstract class Action {
 
 export function isAccess({ kind }: { kind: ActionKind }): boolean {
   return kind === "read" || kind === "write";
+}
+
+export function isHidden({ tags }: Action): boolean {
+  return (tags & Tag.Hidden) !== 0;
 }
 
 export function isThreadEvent({ kind }: { kind: ActionKind }): boolean {

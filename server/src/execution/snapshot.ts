@@ -1,5 +1,5 @@
 import type { Architecture } from "../program/program";
-import type { Action } from "./action";
+import { isHidden, type Action } from "./action";
 import {
   INITIAL_THREAD,
   type Dependencies,
@@ -168,7 +168,7 @@ export class Snapshot {
 }
 
 function isShown(event: Event | undefined): event is Event {
-  return event !== undefined && event.kind !== "skip";
+  return event !== undefined && event.kind !== "skip" && !isHidden(event.action);
 }
 
 function numberNamesakes(threads: ExecutionThread[]): void {

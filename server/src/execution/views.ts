@@ -15,6 +15,7 @@ export class Views {
     private readonly tracksPorf: boolean,
     /** Under symmetry reduction: the event of a like thread that `porf` must take in too. */
     private readonly twinOf?: (event: Event) => Event | undefined,
+    private readonly hasShortReleases = false,
   ) {
     this.isHbPorf = synchronisation === "every read" && twinOf === undefined;
   }
@@ -55,11 +56,12 @@ export class Views {
     if (this.synchronisation !== "release and acquire" || action.order === "plain") return;
     const { events } = write.thread;
     const carried = action.pairedRead && events[action.pairedRead.index]!.source!.message;
-    if (action.releaseHead < 0) {
+    const headIndex = this.hasShortReleases ? action.shortReleaseHead : action.releaseHead;
+    if (headIndex < 0) {
       write.message = carried;
       return;
     }
-    const head = events[action.releaseHead]!;
+    const head = events[headIndex]!;
     write.message = this.extend(write.ownMessage, head.hb, carried ?? head.hb, head);
   }
 

@@ -10,7 +10,7 @@ import {
   resolve,
   type Target,
 } from "./addressing";
-import { fault } from "./machine";
+import { fault, unsupported } from "./machine";
 import { dependingOn, type Context, type Operation } from "./operation";
 import { CLEAN, mix, taintOf, type Taint } from "./taint";
 
@@ -57,6 +57,12 @@ export function prepare(
   const locations = isSilent ? [] : locationsOf(context, target);
   const isGroup = locations.length > 1 && isAligned && (bytes <= 8 || isIndivisible);
   if (isGroup) runner.hasGroups = true;
+  if (isGroup && runner.lacksCoherence) {
+    const what = describeTarget(target, access.text);
+    throw unsupported(
+      `${what} is accessed in several sizes, which \`wra\` does not define; use \`ra\``,
+    );
+  }
   return {
     block: target.block,
     offset: target.offset,

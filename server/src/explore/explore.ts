@@ -1,12 +1,13 @@
 import type { Action, Bound } from "../execution/action";
 import { Graph } from "../execution/graph";
 import { Memory, Restart, Sites } from "../execution/memory";
+import { speaksOfCrashes } from "../models/choice";
 import type { Model } from "../models/model";
 import type { FunctionId, Program } from "../program/program";
 import { Refusal } from "../source/diagnostic";
 import type { Span } from "../source/source-file";
 import { Budget, Stop, type BudgetOptions, type StopReason } from "./budget";
-import { Leaf, type Setting } from "./leaf";
+import { Leaf, noFinalMemory, type Setting } from "./leaf";
 import { LIMITS } from "./limits";
 import { Parking, UnorderedWrites } from "./parking";
 import { Splitter, type Share } from "./split";
@@ -20,6 +21,14 @@ const ROUNDS = [8, 64, 512, LIMITS.iterations];
 
 /** A round that has been cut cannot be the last, so it is left after this many steps. */
 const STEPS_IN_A_CUT_ROUND = 50_000;
+
+/**
+ * A loop that has passed this many iterations in some executions and ended sooner in others most
+ * likely has no end, and its longest executions may lie far into the search. So unless `unroll`
+ * says how far to go, each further round gets only so many steps.
+ */
+const SUSPECT_ITERATIONS = 64;
+const STEPS_FOR_A_SUSPECT_LOOP = 1_000_000;
 
 export interface ExploreOptions extends BudgetOptions {
   /** Overrides the program's own. */
@@ -79,22 +88,26 @@ export function explore(
   options: ExploreOptions = {},
 ): Cut[] {
   if (program.threads.length === 0) return [];
+  if (model.lacksCoherence) requireNoFinalMemory(program, model);
   const knowledge: Knowledge = {
     sites: new Sites(),
     width: { threads: 16 },
     hasLooseUpdates: model.hasLooseUpdates === true,
-    canPark: model.growth === undefined,
-    asymmetry: model.growth && "the model allows cycles of program order and reads-from",
+    canPark: model.growth === undefined && !model.lacksCoherence,
+    asymmetry: model.lacksCoherence
+      ? "the model has no coherence order"
+      : model.growth && "the model allows cycles of program order and reads-from",
     routines: new Routines(program, model.translate),
     conditions: new Routines(program, (instruction) => [instruction]),
   };
   let longLoop: Span | undefined;
+  let suspect: Span | undefined;
   let attempt: Attempt | undefined;
   let { share } = options;
   for (let round = 0; ; visitor.restart?.()) {
     // The other searchers may not have seen the cause of this restart, so this one does it all.
     if (attempt && attempt.task >= 0) share = undefined;
-    attempt = new Attempt(model, knowledge, { ...options, share }, ROUNDS[round]);
+    attempt = new Attempt(model, knowledge, { ...options, share }, ROUNDS[round], suspect);
     try {
       attempt.run(visitor);
     } catch (error) {
@@ -109,8 +122,18 @@ export function explore(
     }
     longLoop = attempt.longLoop;
     if (!longLoop) return attempt.lastingCuts();
+    const isOpenEnded = attempt.hasFinishedOne && (options.unroll ?? program.unroll) === undefined;
+    if (isOpenEnded && ROUNDS[round] >= SUSPECT_ITERATIONS) suspect = longLoop;
     round++;
   }
+}
+
+function requireNoFinalMemory(program: Program, model: Model): void {
+  const global = program.observables.find(({ isGlobal }) => isGlobal);
+  if (global) throw noFinalMemory(model, `\`${global.key}\` has no final value`, global.span);
+  if (!speaksOfCrashes(program)) return;
+  const span = program.claims.at(0)?.span ?? program.functions[program.recovery!].span;
+  throw noFinalMemory(model, "what a crash leaves is not defined", span);
 }
 
 /** A global order that keeps each read before what follows it leaves `po ∪ rf ∪ co` no cycle. */
@@ -122,6 +145,7 @@ function ordersWrites({ hasGlobalOrder, synchronisation }: Model): boolean {
 class Attempt implements Setting {
   /** Where this round cut an execution that a longer one may not. */
   longLoop: Span | undefined;
+  hasFinishedOne = false;
   private isEndless = false;
   private readonly cuts = new Map<Span, Cut>();
   private readonly memory: Memory;
@@ -137,6 +161,7 @@ class Attempt implements Setting {
     private readonly knowledge: Knowledge,
     private readonly options: ExploreOptions,
     private readonly rounds: number,
+    private readonly suspect: Span | undefined,
   ) {
     this.memory = new Memory(this.program, knowledge.sites);
     this.budget = new Budget(options);
@@ -152,17 +177,27 @@ class Attempt implements Setting {
 
   run(visitor: Visitor): void {
     const { share } = this.options;
-    this.splitter = new Splitter(share, () => share && visitor.split?.(share));
+    this.splitter = new Splitter(share, () => {
+      this.memory.isShared = share !== undefined;
+      if (share) visitor.split?.(share);
+    });
     const first = this.newRun(0, this.splitter);
     this.budget.onLook = () => {
       // By the last round the short executions have all been tried.
       const allowance = this.rounds === LIMITS.iterations ? 0 : STEPS_IN_A_CUT_ROUND;
       const isHopeless = this.longLoop !== undefined || this.isEndless;
       if (isHopeless && this.budget.steps > allowance) throw new Stop("round");
+      if (this.suspect && this.budget.steps > STEPS_FOR_A_SUSPECT_LOOP) {
+        this.cuts.set(this.suspect, { kind: "bound", bound: "rounds", span: this.suspect });
+        throw new Stop("round");
+      }
       this.options.onProgress?.(() => first.search.fraction);
     };
     try {
-      first.explore((leaf) => visitor.visit(leaf));
+      first.explore((leaf) => {
+        this.hasFinishedOne ||= leaf.isFinished;
+        visitor.visit(leaf);
+      });
     } finally {
       const why =
         this.knowledge.asymmetry ?? "no two threads have the same code and no reported local";

@@ -4,6 +4,7 @@ import { apply, wrap } from "../program/value";
 import type { Span } from "../source/source-file";
 import { load, store } from "./accesses";
 import * as control from "./control";
+import { updateFenceLocation } from "./fence-location";
 import { bytesInUse, findFile, mapFile } from "./files";
 import { LIMITS } from "./limits";
 import { enterBody, reachHeader } from "./loops";
@@ -239,8 +240,11 @@ export class Interpreter implements Context {
     throw fault("assertion", `the assertion \`${instruction.text}\` can fail`);
   }
 
-  private *fence({ kind, order }: InstructionOf<"fence">): Operation {
+  private *fence(instruction: InstructionOf<"fence">): Operation {
+    const { kind, order } = instruction;
     const ownOrder = kind === "c11" ? order : undefined;
+    const isUpdate = ownOrder === "seq_cst" && this.runner.hasFenceLocation;
+    if (isUpdate) yield* updateFenceLocation(this, instruction);
     yield { kind: "fence", fence: kind, order: ownOrder, ...dependingOn(this) };
   }
 }

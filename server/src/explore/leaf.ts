@@ -1,15 +1,17 @@
-import type { Action, Answer } from "../execution/action";
+import { isHidden, type Action, type Answer } from "../execution/action";
 import { contract, topologicalOrder } from "../execution/digraph";
 import type { EventId } from "../execution/execution";
 import { sourceOf, type Event, type Graph, type GraphThread } from "../execution/graph";
 import type { Location } from "../execution/memory";
 import { Names } from "../execution/names";
 import { Snapshot } from "../execution/snapshot";
+import { hasSequentialOrder, keepUpdatesAdjacent } from "../models/causal-sequence";
 import { forEachCommunication } from "../models/global-order";
 import type { Checker, Model } from "../models/model";
 import type { FunctionId } from "../program/program";
 import type { Value } from "../program/value";
 import { Refusal } from "../source/diagnostic";
+import type { Span } from "../source/source-file";
 import type { Runner } from "./runner";
 import type { Search } from "./search";
 import { SurvivingMemory } from "./surviving-memory";
@@ -29,6 +31,11 @@ export interface Setting {
   /** Told where each unfinished thread of an execution stopped. */
   noteStuck(action: Action): void;
   spend(): void;
+}
+
+export function noFinalMemory({ name }: Model, consequence: string, span: Span): Refusal {
+  const message = `\`${name}\` has no order of writes, so ${consequence}; read into a local, or use \`ra\``;
+  return new Refusal("unsupported", message, span);
 }
 
 /** The search's graph at a point where no thread can move. Valid only during the visit. */
@@ -92,7 +99,9 @@ export class Leaf {
   snapshot(): Snapshot {
     const { architecture, dependencies } = this.model;
     const names = this.surviving?.snapshot.names ?? this.names();
-    this.cachedSnapshot ??= new Snapshot(this.graph, names, architecture, !!dependencies);
+    if (this.cachedSnapshot) return this.cachedSnapshot;
+    this.cachedSnapshot = new Snapshot(this.graph, names, architecture, !!dependencies);
+    if (this.model.lacksCoherence) keepUpdatesAdjacent(this.cachedSnapshot.execution);
     return this.cachedSnapshot;
   }
 
@@ -122,6 +131,9 @@ export class Leaf {
     let action = this.setting.condition(id);
     while (action.halt === undefined && action.kind !== "end") {
       const { location } = action;
+      if (location && this.model.lacksCoherence) {
+        throw noFinalMemory(this.model, "memory has no final value", action.place.span);
+      }
       action = action.next(
         location ? this.graph.historyOf(location).last.value : this.import(action),
       );
@@ -220,9 +232,14 @@ export class Leaf {
 
   /** Whether `po ∪ rf ∪ co ∪ fr` is acyclic. */
   isSequential(): boolean {
+    if (this.model.lacksCoherence) {
+      return hasSequentialOrder(this.snapshot().execution, () => this.spend());
+    }
     const edges = this.edgesBy((event, _action, visit) => {
       const previous = event.index > 0 ? event.thread.events[event.index - 1] : undefined;
       if (previous) visit(previous);
+      // Left out, so that to add a fence never makes a program less robust.
+      if (isHidden(event.action)) return;
       const source = sourceOf(event);
       if (source) visit(source);
       forEachCommunication(event, visit);

@@ -16,6 +16,8 @@ export class Revisits {
   constructor(
     private readonly graph: Graph,
     private readonly growth: Growth | undefined,
+    /** Then a write has no choice of place, and so always makes the last one. */
+    private readonly lacksCoherence = false,
   ) {}
 
   /**
@@ -67,8 +69,8 @@ export class Revisits {
       latest = source;
     } else if (event.kind !== "write") {
       return true;
-    } else if (event.hasRevisited) {
-      return false;
+    } else if (event.hasRevisited || this.lacksCoherence) {
+      return !event.hasRevisited;
     }
     const { writes } = event.history;
     for (let position = latest.position + 1; position < writes.length; position++) {

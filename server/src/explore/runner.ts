@@ -73,6 +73,8 @@ export class Runner implements Resumer {
   readonly isX86: boolean;
   readonly isAssembly: boolean;
   readonly hasNodes: boolean;
+  readonly hasFenceLocation: boolean;
+  readonly lacksCoherence: boolean;
   readonly hasLooseUpdates: boolean;
   /** Set once any thread makes an indivisible step of several events. */
   hasGroups = false;
@@ -97,6 +99,8 @@ export class Runner implements Resumer {
     this.isX86 = model?.architecture === "x86";
     this.isAssembly = this.program.architecture !== undefined;
     this.hasNodes = model?.hasNodes === true;
+    this.hasFenceLocation = model?.hasFenceLocation === true;
+    this.lacksCoherence = model?.lacksCoherence === true;
     this.hasLooseUpdates = options.hasLooseUpdates;
     this.firstKey = options.crashes * KEYS_PER_RUN;
   }

@@ -1,6 +1,7 @@
 import type { Action, Answer, Launch } from "../execution/action";
 import { sees, sourceOf, type Event, type Graph, type GraphThread } from "../execution/graph";
 import { findRace, followsAllocation, Views } from "../execution/views";
+import { isSuperseded } from "../models/causal";
 import type { Checker, Model } from "../models/model";
 import { apply, I64 } from "../program/value";
 import { Branch } from "./branch";
@@ -32,6 +33,7 @@ export class Search {
   private readonly splitter: Splitter | undefined;
   private readonly forwards: boolean;
   private readonly hasRaces: boolean;
+  private readonly lacksCoherence: boolean;
   private readonly branches: Branch[] = [];
   private depth = 0;
   private readonly candidates: Event[] = [];
@@ -51,10 +53,17 @@ export class Search {
     this.splitter = splitter;
     const twinOf = symmetry && ((event: Event) => symmetry.causeOf(event));
     this.checker = model.createChecker(graph);
-    this.views = new Views(graph, model.synchronisation, model.growth === undefined, twinOf);
-    this.revisits = new Revisits(graph, model.growth);
+    this.views = new Views(
+      graph,
+      model.synchronisation,
+      model.growth === undefined,
+      twinOf,
+      model.hasShortReleases,
+    );
+    this.revisits = new Revisits(graph, model.growth, model.lacksCoherence);
     this.forwards = model.growth?.forwards === true;
     this.hasRaces = model.hasRaces === true;
+    this.lacksCoherence = model.lacksCoherence === true;
     for (const launch of launches) graph.start(launch);
   }
 
@@ -64,7 +73,8 @@ export class Search {
     this.surviving = surviving;
     [this.current] = graph.schedule;
     for (;;) {
-      this.budget.spend();
+      // A step on a large graph can cost a pass over it.
+      this.budget.spend(1 + (graph.size >> 7));
       const thread = nextThread(graph, this.current, this.symmetry);
       if (this.isOwn(thread === undefined)) {
         if (thread === undefined) visit();
@@ -231,7 +241,8 @@ export class Search {
       const position = branch.next--;
       const isLast = position === writes.length - 1;
       this.graph.unsettle(read);
-      if (!isLast && this.isFutile(read, writes[position].value)) continue;
+      const isStale = this.lacksCoherence ? isSuperseded(writes[position]) : !isLast;
+      if (isStale && this.isFutile(read, writes[position].value)) continue;
       this.setSource(read, writes[position]);
       if (isLast || (this.checker.accepts?.(read, writes[position + 1]) ?? true)) return true;
     }
@@ -295,7 +306,7 @@ export class Search {
     this.unplace(branch);
     const overwriter = position + 1 < writes.length ? writes[position + 1] : undefined;
     // Nothing may come between an update and what it read.
-    if (overwriter?.action.isAdjacent) return false;
+    if (overwriter?.action.isAdjacent && !this.lacksCoherence) return false;
     this.place(write, position);
     if (revisited !== undefined && !branch.isParked) {
       this.setSource(revisited, write);
@@ -351,6 +362,11 @@ export class Search {
 
   /** The write of an update has one place: right after what its read took. */
   private limitToUpdate(branch: Branch): void {
+    if (this.lacksCoherence) {
+      branch.next = this.checker.onlyPlace!(branch.event) ?? -1;
+      branch.floor = Math.max(branch.next, 0);
+      return;
+    }
     const { action, thread, index } = branch.event;
     if (!action.isAdjacent) return;
     const { position } = sourceOf(thread.events[index - 1]!)!;

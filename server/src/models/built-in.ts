@@ -1,5 +1,6 @@
 import type { Rewriter } from "../program/rewrite";
 import { ARM_ORDER } from "./arm";
+import { raModel, rc20Model, sraModel, wraModel } from "./causal";
 import { dependencyGrowth } from "./dependency-order";
 import { GlobalOrderChecker } from "./global-order";
 import {
@@ -81,6 +82,10 @@ const FACTORIES: Record<string, (name: string) => Model> = {
     hasRaces: true,
     createChecker: (graph) => new Rc11Checker(graph),
   }),
+  rc20: rc20Model,
+  ra: raModel,
+  sra: sraModel,
+  wra: wraModel,
   "rdma-sc": (name) => rdmaModel(name, false),
   "rdma-tso": (name) => rdmaModel(name, true),
 };

@@ -16,9 +16,6 @@ const BY_ARCHITECTURE: Record<Architecture, string> = {
   riscv: "riscv",
 };
 
-/** Models of the literature that a user may well ask for, and that we do not have. */
-const NOT_MODELLED = ["ra", "sra", "wra", "rc20"];
-
 function architectureOfInstruction(instruction: Instruction): Architecture | undefined {
   if ("architecture" in instruction && instruction.architecture) return instruction.architecture;
   if (instruction.op === "fence") return architectureOf(instruction.kind);
@@ -99,9 +96,6 @@ function findBuiltIn(name: string, span: Span): Model {
   const model = builtInModel(name.toLowerCase());
   if (model) return model;
   const known = `the models are ${MODEL_NAMES.join(", ")}, or a path to a .cat file`;
-  if (NOT_MODELLED.includes(name)) {
-    throw new Refusal("unsupported", `\`${name}\` is not modelled; ${known}`, span);
-  }
   const help = didYouMean(name, MODEL_NAMES) || `; ${known}`;
   throw new Refusal("syntax", `unknown model \`${name}\`${help}`, span);
 }

@@ -18,6 +18,11 @@ export interface Checker {
    * `overwriter`. A coherence-last choice is never asked about: every model must accept it.
    */
   accepts?(access: Event, overwriter: Event): boolean;
+  /**
+   * Where there is no coherence order to choose: the position that a new write goes right after.
+   * Undefined if the write makes the graph inconsistent.
+   */
+  onlyPlace?(write: Event): number | undefined;
   /** Tells of the events of other threads that must take effect before this one. */
   before(event: Event): (other: Event) => boolean;
   /** Calls back with the events that must take effect directly before one. For a whole graph. */
@@ -46,6 +51,14 @@ export interface Model {
   createChecker(graph: Graph): Checker;
   /** Whether non-atomic accesses can race. */
   hasRaces?: boolean;
+  /** Whether a release sequence ends at the releasing thread's next store, as in C++20. */
+  hasShortReleases?: boolean;
+  /** Whether a `seq_cst` fence is an update of one hidden location. */
+  hasFenceLocation?: boolean;
+  /** Set where writes have no coherence order, and so there is no final memory. */
+  lacksCoherence?: boolean;
+  /** Whether the monitor's proof of robustness holds under this model. */
+  isMonitored?: boolean;
   /** Whether a write can be lost in a crash. */
   hasPersistency?: boolean;
   /** Whether `memtype` means anything. */

@@ -31,6 +31,8 @@ export const Tag = {
   /** Made by the network card, on the thread's node or the other. Set by the thread runner. */
   NicLocal: 1 << 7,
   NicRemote: 1 << 8,
+  /** Part of how a model carries out a fence. The search has such events, and no snapshot does. */
+  Hidden: 1 << 12,
 } as const;
 
 type RiscvSet = "r" | "w" | "rw";

@@ -28,6 +28,13 @@ function statementJudge(witness: Witness, statement: CatModel): Judge {
   };
 }
 
+/** The statement of `wra` tries every order of the fences. */
+const FENCES_ORDERED = 8;
+
+function hasFewFences(steps: readonly Step[]): boolean {
+  return steps.filter(({ kind }) => kind === "fence").length <= FENCES_ORDERED;
+}
+
 /** The quickest first. */
 export function* judgesOf(witness: Witness, model: Model): Generator<Judge> {
   if (model.synchronisation === "release and acquire") yield releaseAcquireJudge(witness);
@@ -35,5 +42,7 @@ export function* judgesOf(witness: Witness, model: Model): Generator<Judge> {
   if (hardware) yield hardware;
   if (witness.crash && model.hasPersistency) return;
   const statement = model.statement ?? builtInCatModel(model.name);
-  if (statement) yield statementJudge(witness, statement);
+  if (!statement) return;
+  const judge = statementJudge(witness, statement);
+  yield model.lacksCoherence ? (steps) => hasFewFences(steps) && judge(steps) : judge;
 }
