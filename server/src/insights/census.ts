@@ -25,6 +25,9 @@ export interface Census extends Record<Moment, Entries> {
   faults: Finding[];
 }
 
+/** Such a run is clean and has no warning, but its outcomes are only a part. */
+const SETTLED_EARLY = "not every execution was explored: a theorem gave the verdict first";
+
 /** No variable's name starts so. */
 const CONDITION_MARK = "#";
 
@@ -69,7 +72,8 @@ export function takeCensus(study: Study, program: Program, model: Model): Search
     outcomes: entriesOf(run.outcomes),
     crashStates: entriesOf(run.crashOutcomes ?? []),
   };
-  return { value, cut: run.findings.find(({ code }) => code === "incomplete")?.message };
+  const warning = run.findings.find(({ code }) => code === "incomplete");
+  return { value, cut: run.complete ? undefined : (warning?.message ?? SETTLED_EARLY) };
 }
 
 export function censuses(study: Study): Answers<Census> {

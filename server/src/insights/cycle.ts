@@ -10,6 +10,7 @@ import { placeName } from "./words";
 const LINKS = new Map([
   ["po", "comes before"],
   ["rf", "is read by"],
+  ["rf^-1", "takes its value from"],
   ["co", "is overwritten by"],
   ["fr", "misses"],
   ["rmw", "is one update with"],

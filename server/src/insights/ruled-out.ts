@@ -45,13 +45,18 @@ function reasonUnder(study: Study, model: Model, goal: Goal): Block[] {
   return [
     text(`Here is an execution that would end so. It breaks ${axiomName(violation)}${place}:`),
     { kind: "quotation", language: "cat", text: violation.text },
-    ...(violation.cycle.length > 0 ? [cycleSteps(execution, violation.cycle, source)] : []),
+    ...(hasCycle(violation) ? [cycleSteps(execution, violation.cycle, source)] : []),
     ...(others.size > 0 ? [text(`Other ways to end so break ${otherNames}.`)] : []),
   ];
 }
 
 function length({ violation }: Candidate): number {
-  return violation.cycle.length || Infinity;
+  return hasCycle(violation) ? violation.cycle.length : Infinity;
+}
+
+/** An edge from an event to itself says only that the relation is reflexive there. */
+function hasCycle({ cycle }: Violation): boolean {
+  return cycle.some(({ from, to }) => from !== to);
 }
 
 function axiomName({ axiom, text }: Violation): string {
