@@ -160,3 +160,15 @@ test("a model that allows values from thin air says that those were not searched
   const run = runOf("//@ model lax.cat\nint x;\n//@ thread a: x = 1;", { files });
   expect(run.notes.join()).toMatch(/cycles of dependencies .* not searched/);
 });
+
+test("polling under a lock is soon incomplete, and a bounded retry is searched to its end", () => {
+  const text = (loop) => `#include <threads.h>
+    mtx_t m; int ready;
+    //@ thread a: mtx_lock(&m); ready = 1; mtx_unlock(&m);
+    //@ thread b: int r = 0; ${loop} { mtx_lock(&m); r = ready; mtx_unlock(&m); }`;
+  expect(codesOf(text("while (!r)"), { timeoutSeconds: 3600 })).toEqual(["incomplete"]);
+  expect(runOf(text("for (int i = 0; i < 70 && !r; i++)"))).toMatchObject({
+    complete: true,
+    executions: 71,
+  });
+});

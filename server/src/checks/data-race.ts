@@ -13,7 +13,9 @@ export function reportRaces(leaf: Leaf, sink: Sink): void {
   for (const event of leaf.graph.liveEvents()) {
     const other = event.isSuspect ? findRace(event) : undefined;
     if (!other) continue;
-    const spans = [event, other].map(({ action }) => spanKey(action.place.span));
+    // One unordered write is one fault, however many reads it races with.
+    const writes = [event, other].filter(({ kind }) => kind === "write");
+    const spans = writes.map(({ action }) => spanKey(action.place.span));
     sink(`data-race ${spans.sort().join()}`, () => {
       const snapshot = leaf.snapshot();
       return raceFinding(leaf, snapshot.idOf(event), snapshot.idOf(other));

@@ -14,6 +14,7 @@ function describeBound(bound: Bound, unroll: number | undefined): [string, strin
     case "unroll":
       return [`this loop can run more than \`unroll\` ${unroll} allows`, "raise or drop `unroll`"];
     case "rounds":
+      return ["this loop can run for very long, and may have no end", ENDLESS];
     case "iterations":
       return ["this loop was still running at the limit on iterations", ENDLESS];
     case "events":
@@ -45,7 +46,8 @@ function defaultPlace({ claims, question, threads, source }: Program): Span {
 export function incomplete(program: Program, cut: Cut, unroll: number | undefined): Finding {
   const [cause, remedy] =
     cut.kind === "bound" ? describeBound(cut.bound, unroll) : STOPS[cut.reason];
-  const isSuspectLoop = cut.kind === "stopped" && ["timeout", "hopeless"].includes(cut.reason) && cut.span;
+  const isSuspectLoop =
+    cut.kind === "stopped" && ["timeout", "hopeless"].includes(cut.reason) && cut.span;
   return {
     code: "incomplete",
     message: `not every execution was explored: ${cause}`,

@@ -1,7 +1,7 @@
 // One file's search over several cores, and within one shard of several machines.
 import { join } from "node:path";
 import type { MessagePort, Worker } from "node:worker_threads";
-import { mergeShares, withoutShares } from "../report/merge";
+import { areDividedAlike, mergeShares, withoutShares } from "../report/merge";
 import { asShard, type Shard } from "../report/shard";
 import type { FileReport, Progress } from "../report/types";
 import type { CheckOptions, Settings } from "../service-types";
@@ -102,6 +102,8 @@ export class SharedSearch {
     if (own === "skipped") return own;
     closeIfCut(own, taken);
     const parts = [own.report, ...(await this.helpersReports(own))];
+    if (!areDividedAlike(parts))
+      return new SharedSearch(input, settings, shard).run(options, () => 0);
     const report = mergeShares(parts);
     return {
       ...own,

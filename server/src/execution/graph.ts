@@ -217,8 +217,8 @@ export class Graph {
   }
 
   /** Lets the thread move past an event whose value is now known. */
-  settle(event: Event): void {
-    event.after = event.action.next(event.value);
+  settle(event: Event, after = event.action.next(event.value)): void {
+    event.after = after;
     this.advance(event.thread);
   }
 

@@ -129,7 +129,10 @@ export class Memory {
   private readonly pages = new Map<number, Block>();
   private readonly allocated = new Map<string, Block>();
   private readonly range: typeof WIDE_PAGES;
+  private readonly divisions = new Set<string>();
   private locationCount = 0;
+  /** Set once the search has been split among several searchers. */
+  isShared = false;
   hasMappedFile = false;
 
   constructor(
@@ -203,7 +206,18 @@ export class Memory {
       locations.push(this.location(block, start, stop - start));
       start = stop;
     }
+    if (locations.length > 1)
+      this.noteDivision(`${block.address + offset}:${bytes}:${locations.length}`);
     return locations;
+  }
+
+  /**
+   * How an access is divided depends on what was explored before it. So once searchers have parted
+   * ways, one that divides an access anew can no longer count on the others' having the same tree.
+   */
+  private noteDivision(key: string): void {
+    if (this.isShared && !this.divisions.has(key)) throw new Restart();
+    this.divisions.add(key);
   }
 
   private location(block: Block, offset: number, bytes: number): Location {

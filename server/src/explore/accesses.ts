@@ -99,8 +99,9 @@ export function* readFrom(
       const forwarded = machine.extras.written.get(location) ?? CLEAN;
       taint = mix(mix(taint, taintOf(context.index)), forwarded);
     }
-    const dependencies = dependingOn(context, address);
-    const part = yield { kind: "read", location, order, group, ...dependencies, ...request };
+    // `Object.assign` is several times as fast as a spread of objects that vary in shape.
+    const read: Request = { kind: "read", location, order, group };
+    const part = yield Object.assign(read, dependingOn(context, address), request);
     if (locations.length === 1) value = part;
     else if (part !== undefined) {
       value = insertBytes(value ?? 0, part, location.offset - offset, location.bytes);
@@ -123,15 +124,11 @@ export function* writeTo(
   const { offset, locations, order, group } = prepared;
   const { pairedRead } = request;
   for (const [i, location] of locations.entries()) {
-    yield {
-      kind: "write",
-      location,
-      value: extractBytes(value, location.offset - offset, location.bytes),
-      order,
-      group,
-      ...request,
-      pairedRead: pairedRead === undefined ? undefined : pairedRead + i,
-    };
+    const part = extractBytes(value, location.offset - offset, location.bytes);
+    const write: Request = { kind: "write", location, value: part, order, group };
+    Object.assign(write, request);
+    if (pairedRead !== undefined) write.pairedRead = pairedRead + i;
+    yield write;
   }
 }
 

@@ -1,3 +1,4 @@
+import type { Action } from "../execution/action";
 import type { Event, GraphThread, History } from "../execution/graph";
 import type { Survival } from "./surviving-memory";
 
@@ -20,6 +21,8 @@ export class Branch {
   /** The read being revisited, and what it read before. */
   revisited: Event | undefined = undefined;
   oldSource: Event | undefined = undefined;
+  /** The step that followed it, from which the deleted events go on. */
+  oldAfter: Action | undefined = undefined;
   /** Whether that read is parked, and so out of the graph. */
   isParked = false;
   /** The product of the alternatives of this branch and those above it. */

@@ -156,7 +156,7 @@ export class Runner implements Resumer {
 
   resume(step: Step, answer: Answer): Step {
     const remembered = (this.remembered[step.machine.thread.identity.id] ??= []);
-    if (remembered.length >= REMEMBERED_STEPS) {
+    if (remembered.length >= REMEMBERED_STEPS + 4 * step.index) {
       for (const parent of remembered.splice(0)) parent.forgetChildren();
     }
     const machine = step.machine.copy();

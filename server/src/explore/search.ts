@@ -262,12 +262,12 @@ export class Search {
     return read.history.writes.every((write) => !canRace(write) || sees(read, read.hb, write));
   }
 
-  private setSource(read: Event, write: Event): void {
+  private setSource(read: Event, write: Event, after?: Action): void {
     const { action } = read;
     read.source = write;
     read.value = write.value;
     read.isForwarded = this.forwards && write.index >= 0 && write.threadId === read.threadId;
-    this.graph.settle(read);
+    this.graph.settle(read, after);
     if (action.failureOrder !== action.order) {
       read.order = read.after!.pairedRead ? action.order : action.failureOrder;
     }
@@ -333,6 +333,7 @@ export class Search {
     this.revisits.cut(write, read, this.deleted);
     branch.revisited = read;
     branch.oldSource = sourceOf(read);
+    branch.oldAfter = read.after;
     this.detach(read);
     write.hasRevisited = true;
     const last = write.history.writes.length - 1;
@@ -356,7 +357,7 @@ export class Search {
     this.parking?.unlift(branch.event);
     branch.revisited = undefined;
     branch.event.hasRevisited = false;
-    this.setSource(read, branch.oldSource!);
+    this.setSource(read, branch.oldSource!, branch.oldAfter);
     while (this.deleted.length > branch.deletedFrom) this.graph.restore(this.deleted.pop()!);
   }
 

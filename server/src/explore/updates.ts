@@ -35,7 +35,8 @@ function* completeUpdate(
   const isAdjacent = prepared.locations.length === 1 && !runner.hasLooseUpdates;
   if (!isAdjacent && prepared.locations.length > 0) runner.hasLoosePairs = true;
   const tags = updateTags(context, prepared.access.tags).write;
-  yield* writeTo(context, prepared, value, { ...request, tags, isAdjacent, pairedRead: old.index });
+  const write = Object.assign({ tags, isAdjacent, pairedRead: old.index }, request);
+  yield* writeTo(context, prepared, value, write);
   const isAmo = runner.dependencies === "riscv" && prepared.locations.length > 0;
   return isAmo ? mix(old.taint, taintOf(index)) : old.taint;
 }

@@ -19,6 +19,15 @@ export function mergeShares(parts: readonly FileReport[]): FileReport {
   return { ...first, runs, diagnostics };
 }
 
+/** Searchers that finished must have cut each search into the same tasks, or the parts do not fit. */
+export function areDividedAlike(parts: readonly FileReport[]): boolean {
+  return parts[0].runs.every((_, index) => {
+    const runs = parts.map((part) => part.runs.at(index));
+    if (runs.some((run) => !run?.complete || run.share?.isWhole !== false)) return true;
+    return new Set(runs.map((run) => run!.share!.tasks)).size === 1;
+  });
+}
+
 const runCount = ({ runs }: FileReport): number => runs.length;
 
 /** Drops what only a merge needs. */
@@ -56,6 +65,9 @@ function mergeClaims(claims: ClaimReport[]): ClaimReport {
 function mergeRuns(runs: RunReport[]): RunReport {
   const [first] = runs;
   if (runs.length === 1) return first;
+  // A proof speaks for every share.
+  const proved = runs.find((run) => run.settled && run.provedStates);
+  if (proved) return { ...proved, executions: sum(runs.map((run) => run.executions)) };
   const complete = runs.every((run) => run.complete);
   const executions = sum(runs.map((run) => run.executions));
   const notes = [...new Set(runs.flatMap((run) => run.notes))];
@@ -120,7 +132,7 @@ function mergeDiagnostics(all: DiagnosticReport[], runs: RunReport[]): Diagnosti
 /** Whether what one share reported is still true of the whole search. */
 function stands({ code, range }: DiagnosticReport, model: string, runs: RunReport[]): boolean {
   const run = runs.find((candidate) => candidate.model === model);
-  if (code === "incomplete") return run?.complete !== true;
+  if (code === "incomplete") return run?.complete !== true && run?.settled !== true;
   if (code !== "impossible-outcome") return true;
   const isIt = (claim: ClaimReport): boolean =>
     claim.range.start.line === range.start.line && claim.kind === "allowed";

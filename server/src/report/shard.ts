@@ -1,5 +1,5 @@
 // A shard's report says nothing that only all the shards together can know.
-import { mergeShares, withoutShares } from "./merge";
+import { areDividedAlike, mergeShares, withoutShares } from "./merge";
 import type { DiagnosticReport, FileReport, RunReport } from "./types";
 
 export interface Shard {
@@ -92,18 +92,11 @@ function restored({ share, ...report }: ShardReport): FileReport {
 export function mergeShards(shards: readonly ShardReport[], missing: number[]): FileReport {
   const parts = shards.map(restored);
   const merged = withoutShares(mergeShares(parts));
-  const gap = missing.length > 0 ? `shard ${missing.join(", ")} is missing` : disagreement(parts);
-  if (gap === undefined || merged.runs.length === 0) return merged;
+  if (merged.runs.length === 0 || (missing.length === 0 && areDividedAlike(parts))) return merged;
+  const gap =
+    missing.length > 0
+      ? `shard ${missing.join(", ")} is missing`
+      : "the shards did not divide the search alike";
   const note = "run every shard, with the same release of Fenceline";
   return withoutVerdict(merged, incomplete(`not every execution was explored: ${gap}`, note));
-}
-
-/** Shards that finished must have cut the search into the same tasks. */
-function disagreement(parts: FileReport[]): string | undefined {
-  const differs = parts[0].runs.some((_, index) => {
-    const runs = parts.map((part) => part.runs.at(index));
-    if (runs.some((run) => !run?.complete || run.share?.isWhole !== false)) return false;
-    return new Set(runs.map((run) => run!.share!.tasks)).size > 1;
-  });
-  return differs ? "the shards did not divide the search alike" : undefined;
 }
