@@ -181,6 +181,16 @@ int n;
     expect(relationsOf(markdown).sort()).toEqual(["ctrl", "data", "rf", "rf"]);
   });
 
+  test("keeps a cycle that has a step with no base relation", () => {
+    const text = `//@ model wra
+int x;
+//@ thread a: x = 1; int r = x;
+//@ forbidden: a.r == 0`;
+    const markdown = hover(text, "forbidden");
+    expect(markdown).toContain("`x` starts as `0`, which is ordered before step 2");
+    expect(relationsOf(markdown).slice(1)).toEqual(["po", "rf^-1"]);
+  });
+
   test("blames no axiom for what the code cannot do", () => {
     const markdown = hover("int x;\n//@ thread a: x = 1;\n//@ allowed: x == 2", "allowed");
     expect(markdown).toContain("The code alone");

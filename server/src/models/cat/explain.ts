@@ -156,6 +156,8 @@ function offendingSteps({ test, subject }: Check, frame: Frame): Step[] {
   }
   const pairs = algebra.pairs(relation).filter(([from, to]) => test === "empty" || from === to);
   const explain = ([from, to]: Pair): Step[] => {
+    // A path back to its start says more with a vague step in it than as one edge.
+    if (test !== "empty") return tracer.trace(subject, frame, from, to);
     // Both sides of `rmw & (fre; coe)` are needed to see what is wrong.
     const sides = subject.op === "intersection" ? subject.operands : [subject];
     const clear = sides
