@@ -1,6 +1,8 @@
 import type {
   FileReport,
+  FixReport,
   FixResult,
+  Range,
   Hover,
   InlayHint,
   Known,
@@ -74,6 +76,8 @@ export interface Service {
     document: Document,
     settings?: Settings,
   ): Known | undefined;
+  /** On a file that has nothing to run: a harness for the function at the range. */
+  refactorings(document: Document, range: Range, settings?: Settings): FixReport[];
   /** May search again. */
   hover(document: Document, position: Position, options?: CheckOptions): Hover | undefined;
   /** May search again. */

@@ -1,7 +1,9 @@
+import { findAdvice, worthShowing } from "./checks/advice";
 import { syntacticRuns } from "./checks/rdma/analysis";
 import type { Finding, Run } from "./checks/result";
 import { runModel } from "./checks/run";
 import type { Subject } from "./checks/subject";
+import { writeWriteRaces } from "./checks/write-write-race";
 import { insightAt } from "./insights/hover";
 import { inlaysOf } from "./insights/inlays";
 import { Studies, type Study } from "./insights/study";
@@ -10,6 +12,8 @@ import { ModelLibrary } from "./models/choice";
 import { extensionOf, loadProgram } from "./program/load";
 import type { Program } from "./program/program";
 import { attachRepair, effortFor, findRepair, mayBeRepaired, reasonFor } from "./repair";
+import { attachAdviceFixes } from "./repair/advice";
+import { harnessFor } from "./repair/harness";
 import type { RepairResult } from "./repair/search";
 import { findRedundant } from "./repair/tighten/redundant";
 import { tighten } from "./repair/tighten/tighten";
@@ -18,7 +22,16 @@ import { fileReport, fixReport, mergeFindings, type Checked } from "./report/bui
 import { carryOver } from "./report/carry-over";
 import { hoverReport, inlayHintReport } from "./report/hover";
 import { tightenedResult } from "./report/tightened";
-import type { FileReport, FixResult, Hover, InlayHint, Known, Position } from "./report/types";
+import type {
+  FileReport,
+  FixReport,
+  FixResult,
+  Range,
+  Hover,
+  InlayHint,
+  Known,
+  Position,
+} from "./report/types";
 import type { CheckOptions, Document, Service, ServiceHost, Settings } from "./service-types";
 import { Refusal } from "./source/diagnostic";
 import { applyEdits } from "./source/edit";
@@ -67,6 +80,10 @@ class FencelineService implements Service {
       options.onPartial?.(fileReport(checked, options.drawings === true));
       attachRepair(checked.findings, findRepair(checked.subject, checked.findings, effort));
     }
+    if (options.advice !== false && checked.subject) {
+      checked.findings.push(...writeWriteRaces(checked.subject, checked.runs));
+    }
+    if (options.advice !== false) refusing(checked, () => this.advise(checked, options));
     if (options.hints && checked.subject && !checked.findings.some(isFault)) {
       checked.findings.push(...findRedundant(checked.subject, checked.runs));
     }
@@ -112,6 +129,25 @@ class FencelineService implements Service {
   inlayHints(document: Document, options: CheckOptions = {}): InlayHint[] {
     const study = this.study(document, options);
     return study ? inlaysOf(study).map(inlayHintReport) : [];
+  }
+
+  refactorings(document: Document, range: Range, settings: Settings = {}): FixReport[] {
+    const { subject, source } = this.open(document, settings);
+    const harness = subject && harnessFor(subject, source.offset(range.start));
+    return harness ? [fixReport(harness)] : [];
+  }
+
+  private advise(checked: Opened, options: CheckOptions): void {
+    const { subject, findings } = checked;
+    // Of those who share a search, one is enough.
+    if (!subject || options.share?.(0).isFirst === false) return;
+    if (findings.some(({ code }) => code === "unsupported" || code.startsWith("missing-"))) return;
+    const all = findAdvice(subject);
+    const shown = worthShowing(all);
+    findings.push(...shown);
+    if (shown.length === 0 || options.repair === false) return;
+    options.onPartial?.(fileReport(checked, options.drawings === true));
+    attachAdviceFixes(subject, shown, all);
   }
 
   /** Repairs the file first, if it needs that. */

@@ -8,7 +8,7 @@ import type { Program } from "../program/program";
 import type { Diagnostic } from "../source/diagnostic";
 import type { Finding, Outcome } from "./result";
 import { calledFrom, capitalised, labelOn, lineOfEvent, nameOf, spellState } from "./words";
-import { findWrongFlush } from "./wrong-flush";
+import { findWrongFlush } from "./missed-write";
 
 export interface Loss {
   lost: EventId;

@@ -89,9 +89,12 @@ export class CrashStates {
     const possible: EventId[] = [];
     for (let position = coherence.length - 1; position >= 0; position--) {
       const write = coherence[position];
+      const isOldest = this.hasPersisted(write);
+      // There are no dead ends, so a write with no rival needs no test.
+      if ((isOldest || position === 0) && possible.length === 0) return [write];
       if (this.choose(write, position)) possible.push(write);
       this.undo();
-      if (this.hasPersisted(write)) break;
+      if (isOldest) break;
     }
     return possible.reverse();
   }
@@ -102,7 +105,8 @@ export class CrashStates {
     if (thread === INITIAL_THREAD || !has(this.cut, write)) return false;
     if (this.isInstant || this.execution.threads[thread].isSetUp) return true;
     const { forcing } = this.lines.get(cacheLine!)!;
-    return forcing.some((id) => has(this.cut, id) && has(this.upTo[id], write));
+    for (const id of forcing) if (has(this.cut, id) && has(this.upTo[id], write)) return true;
+    return false;
   }
 
   /** Lets a write survive, and says whether that is possible. Either way, `undo` takes it back. */

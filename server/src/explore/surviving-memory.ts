@@ -16,8 +16,12 @@ export interface Survival {
 /** Memory after a crash of one execution. Each location's value is chosen when it is first read. */
 export class SurvivingMemory {
   readonly states: CrashStates;
-  readonly chosen = new Map<Location, Survival>();
-  private readonly undoLog: { location: Location; survival: Survival; isNew: boolean }[] = [];
+  /** By `Location.id`. A long recovery chooses and undoes millions of times, too often for a map. */
+  private readonly byLocation: (Survival | undefined)[] = [];
+  /** A choice that only repeats an earlier one leaves undefined. */
+  private readonly undoLog: (Location | undefined)[] = [];
+  /** By write, so that each is made once. */
+  private readonly survivals: Survival[];
   private readonly frees = new Map<Block, EventId>();
 
   constructor(
@@ -26,23 +30,33 @@ export class SurvivingMemory {
     readonly before?: SurvivingMemory,
   ) {
     this.states = new CrashStates(snapshot.execution);
+    this.survivals = new Array<Survival>(snapshot.originals.length);
     snapshot.originals.forEach((event, id) => {
       if (event.kind === "free") this.frees.set(event.action.block!, id);
     });
   }
 
+  /** In the order in which they were chosen. */
+  get chosen(): Map<Location, Survival> {
+    const locations = this.undoLog.filter((location) => location !== undefined);
+    return new Map(locations.map((location) => [location, this.byLocation[location.id]!]));
+  }
+
   /** Oldest first, and never none. */
   options(location: Location): Survival[] {
-    const known = this.chosen.get(location);
+    const known = this.byLocation[location.id];
     if (known) return [known];
     if (location.block.global?.transient) return [{ value: location.initialValue }];
     const index = this.snapshot.find(location);
     if (index === undefined) return this.inherited(location, undefined);
     const { events } = this.snapshot.execution;
-    return this.states.candidates(index).flatMap((write) => {
+    const options: Survival[] = [];
+    for (const write of this.states.candidates(index)) {
       const { thread, value } = events[write];
-      return thread === INITIAL_THREAD ? this.inherited(location, write) : [{ value, write }];
-    });
+      if (thread === INITIAL_THREAD) options.push(...this.inherited(location, write));
+      else options.push((this.survivals[write] ??= { value, write }));
+    }
+    return options;
   }
 
   private inherited(location: Location, write: EventId | undefined): Survival[] {
@@ -53,18 +67,21 @@ export class SurvivingMemory {
   }
 
   choose(location: Location, survival: Survival): void {
-    const isNew = !this.chosen.has(location);
-    this.undoLog.push({ location, survival, isNew });
+    const { byLocation } = this;
+    while (byLocation.length <= location.id) byLocation.push(undefined);
+    const isNew = byLocation[location.id] === undefined;
+    this.undoLog.push(isNew ? location : undefined);
     if (!isNew) return;
-    this.chosen.set(location, survival);
+    byLocation[location.id] = survival;
     if (survival.write !== undefined) this.states.choose(survival.write);
     if (survival.earlier) this.before!.choose(location, survival.earlier);
   }
 
   undo(): void {
-    const { location, survival, isNew } = this.undoLog.pop()!;
-    if (!isNew) return;
-    this.chosen.delete(location);
+    const location = this.undoLog.pop();
+    if (!location) return;
+    const survival = this.byLocation[location.id]!;
+    this.byLocation[location.id] = undefined;
     if (survival.write !== undefined) this.states.undo();
     if (survival.earlier) this.before!.undo();
   }

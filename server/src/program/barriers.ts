@@ -42,7 +42,7 @@ function isStackFence(instruction: Instruction): boolean {
   return "constant" in value && value.constant === 0 && /^lock\b.*\b[er]sp\b/is.test(textOf(span));
 }
 
-function calleeOf(program: Program, instruction: Instruction): Func | undefined {
+export function calleeOf(program: Program, instruction: Instruction): Func | undefined {
   if (instruction.op !== "call" || !("constant" in instruction.callee)) return undefined;
   return functionAt(program, Number(instruction.callee.constant));
 }

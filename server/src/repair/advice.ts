@@ -83,17 +83,23 @@ class Fixer {
   }
 
   private usable(forms: Form[], at: Span): Form[] {
-    return forms.filter(({ definedBy }) => !definedBy || definedBy.file !== at.file || definedBy.end < at.start);
+    return forms.filter(
+      ({ definedBy }) => !definedBy || definedBy.file !== at.file || definedBy.end < at.start,
+    );
   }
 
   /** From the outermost call inwards, since a helper's other callers may batch their flushes. */
   private *fences({ risk }: Advice): Generator<Fix> {
+    // `_mm_sfence` goes with `_mm_clwb`, even in a file that uses libpmem too.
+    const family = textOf(risk.flush![0]).slice(0, "_mm_".length);
+    const isAkin = ({ text }: Form): number => Number(text.startsWith(family));
+    const fences = this.dialect.fences.toSorted((a, b) => isAkin(b) - isAkin(a));
     for (const span of risk.flush!.toReversed()) {
       const loop = lineage(this.outline.locate(span)).findLast((entry) => isLoop(entry.statement));
       for (const after of loop ? [loop.statement.span, span] : [span]) {
         const point = this.outline.after(after);
         if (!point) continue;
-        for (const fence of this.usable(this.dialect.fences, span)) {
+        for (const fence of this.usable(fences, span)) {
           yield this.insertion(point, [fence.text], [fence]);
         }
       }
@@ -128,13 +134,18 @@ class Fixer {
     const { program } = loadProgram(edited, this.subject.loadOptions);
     if (!program) return false;
     const keyAfter = ({ code, span }: Advice): string => {
-      const earlier = span.file === source ? edits.filter((edit) => edit.span.end <= span.start) : [];
+      const earlier =
+        span.file === source ? edits.filter((edit) => edit.span.end <= span.start) : [];
       const growth = earlier.map((edit) => edit.newText.length - textOf(edit.span).length);
       return `${code} ${growth.reduce((a, b) => a + b, span.start)}`;
     };
     const others = new Set(this.all.filter((other) => other !== advice).map(keyAfter));
     try {
-      const left = findAdvice({ ...this.subject, program, models: modelsFor(program, this.subject) });
+      const left = findAdvice({
+        ...this.subject,
+        program,
+        models: modelsFor(program, this.subject),
+      });
       return left.every(({ code, span }) => others.has(`${code} ${span.start}`));
     } catch (error) {
       if (error instanceof Refusal) return false;

@@ -2,7 +2,7 @@
 import type { Fix } from "../checks/result";
 import type { Subject } from "../checks/subject";
 import { isRaw } from "../checks/wrong-flush";
-import { calleeOf } from "../checks/advice/routines";
+import { calleeOf } from "../program/barriers";
 import { loadProgram } from "../program/load";
 import type { Program } from "../program/program";
 import { instructionsOf } from "../program/rewrite";
@@ -37,7 +37,8 @@ class Objects {
     const { record } = type;
     if (record.tag) return `${record.isUnion ? "union" : "struct"} ${record.tag}`;
     const alias = [...this.unit.scope.bindings].find(
-      ([, each]) => each.kind === "typedef" && each.type.kind === "record" && each.type.record === record,
+      ([, each]) =>
+        each.kind === "typedef" && each.type.kind === "record" && each.type.record === record,
     );
     return alias?.[0];
   }
@@ -76,39 +77,61 @@ class Objects {
 }
 
 function callOf({ name, type }: FunctionDefinition, objects: Objects, ordinal: number): string {
-  const args = type.parameters.map((parameter, index) => objects.argument(parameter, index, ordinal));
+  const args = type.parameters.map((parameter, index) =>
+    objects.argument(parameter, index, ordinal),
+  );
   return `${name}(${args.join(", ")});`;
 }
 
-function harnessLines({ program, models }: Subject, unit: TranslationUnit, offset: number): string[] {
+function harnessLines(
+  { program, models }: Subject,
+  unit: TranslationUnit,
+  offset: number,
+): string[] {
   const own = unit.functions.filter(({ nameSpan }) => nameSpan.file === program.source);
   const setUp = own.find(({ name }) => SETS_UP.test(name));
   const recovery = own.find(({ name }) => RECOVERS.test(name));
   const called = new Set(instructionsOf(program).map((each) => calleeOf(program, each)?.name));
-  const others = own.filter((each) => each !== setUp && each !== recovery && !TEARS_DOWN.test(each.name));
-  const chosen = others.filter(({ nameSpan, body }) => nameSpan.start <= offset && offset <= body.span.end);
+  const others = own.filter(
+    (each) => each !== setUp && each !== recovery && !TEARS_DOWN.test(each.name),
+  );
+  const chosen = others.filter(
+    ({ nameSpan, body }) => nameSpan.start <= offset && offset <= body.span.end,
+  );
   const entries = others.filter(({ name }) => !called.has(name));
   const isEntry = chosen.length > 0 && entries.includes(chosen[0]);
   const operations = isEntry ? chosen : entries.slice(0, OPERATIONS_CALLED);
   if (operations.length === 0) return [];
 
   const objects = new Objects(unit);
-  const calls = (ordinal: number): string => operations.map((each) => callOf(each, objects, ordinal)).join(" ");
+  const calls = (ordinal: number): string =>
+    operations.map((each) => callOf(each, objects, ordinal)).join(" ");
   const [first, second] = ["first", "second"].map((name) => objects.unused(name));
   const lines = setUp ? [`//@ init: ${callOf(setUp, objects, 1)}`] : [];
-  if (isConcurrent(program)) lines.push(`//@ thread ${first}: ${calls(1)}`, `//@ thread ${second}: ${calls(2)}`);
+  if (isConcurrent(program))
+    lines.push(`//@ thread ${first}: ${calls(1)}`, `//@ thread ${second}: ${calls(2)}`);
   else lines.push(`//@ thread ${first}: ${calls(1)} ${calls(2)}`);
   if (models.some(({ hasPersistency }) => hasPersistency)) {
     const body = recovery ? [`  ${callOf(recovery, objects, 1)}`] : [];
     const prompt = "  // Assert here what must hold after any crash.";
     const header = unit.isSnippet ? [] : ["#include <assert.h>"];
-    lines.push("", ...header, "//@ recovery", `void ${objects.unused("after_crash")}(void) {`, ...body, prompt, "}");
+    lines.push(
+      "",
+      ...header,
+      "//@ recovery",
+      `void ${objects.unused("after_crash")}(void) {`,
+      ...body,
+      prompt,
+      "}",
+    );
   }
   return [...objects.declarations, ...(objects.declarations.length > 0 ? [""] : []), ...lines];
 }
 
 function isConcurrent(program: Program): boolean {
-  return instructionsOf(program).some((each) => "address" in each && "order" in each && each.order !== "plain");
+  return instructionsOf(program).some(
+    (each) => "address" in each && "order" in each && each.order !== "plain",
+  );
 }
 
 /** Around the function at `offset`, or else the first few. It is offered only if it can be read. */
@@ -120,7 +143,9 @@ export function harnessFor(subject: Subject, offset: number): Fix | undefined {
   // A compiler never sees it.
   const guarded = unit.isSnippet ? lines : ["#ifdef __FENCELINE__", ...lines, "#endif"];
   const gap = /[\r\n]$/.test(source.text) ? [""] : ["", ""];
-  const edits = [insertion(source, source.text.length, [...gap, ...guarded, ""].join(source.newline))];
+  const edits = [
+    insertion(source, source.text.length, [...gap, ...guarded, ""].join(source.newline)),
+  ];
   const edited = new SourceFile(source.path, applyEdits(source.text, edits));
   if (!loadProgram(edited, subject.loadOptions).program) return undefined;
   return { title: "Write a harness of threads and recovery", edits };

@@ -1,11 +1,11 @@
 // The entry point of a worker: it runs one job at a time, and stays warm between them.
 import path from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
-import type { FixReport, Range } from "../../report/types";
 import { createService } from "../../service";
 import type { CheckOptions, Document, Service } from "../../service-types";
 import { type Buffers, read, type Reading } from "../files";
 import { isModelFile } from "../paths";
+import { followAdvice } from "./follow-advice";
 import type { Job, JobKind, Jobs, WorkerData, WorkerMessage } from "./jobs";
 
 const { cancelled } = workerData as WorkerData;
@@ -26,8 +26,7 @@ function readFile(given: string): string | undefined {
   return reading.text;
 }
 
-const service: Service & { refactorings?(document: Document, range: Range): FixReport[] } =
-  createService({ readFile });
+const service: Service = createService({ readFile });
 
 type Handlers = {
   [Kind in JobKind]: (
@@ -56,9 +55,10 @@ const HANDLERS: Handlers = {
   inlayHints: (document, options) => service.inlayHints(document, options),
   fix(document, options, { tighten }) {
     const result = service.fix(document, { ...options, tighten });
+    if (result.kind === "clean" && !tighten) return followAdvice(service, document, options);
     return result.kind === "repaired" ? result.fix : undefined;
   },
-  refactorings: (document, _options, range) => service.refactorings?.(document, range) ?? [],
+  refactorings: (document, options, range) => service.refactorings(document, range, options),
 };
 
 function run<Kind extends JobKind>(job: Job<Kind>): Jobs[Kind]["output"] {
