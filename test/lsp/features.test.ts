@@ -67,6 +67,43 @@ describe("code actions", () => {
   });
 });
 
+describe("a library with nothing to run", () => {
+  const LIBRARY = `#include <libpmem.h>
+struct account { long balance; char padding[64]; long limit; };
+void set_balance(struct account *account, long balance) {
+  account->balance = balance;
+  pmem_flush(&account->balance, sizeof account->balance);
+}
+void set_both(struct account *account, long value) {
+  account->balance = value;
+  pmem_persist(&account->balance, sizeof account->balance);
+  account->limit = value;
+}
+`;
+
+  async function requested() {
+    const { session, document } = await checked("library.c", LIBRARY);
+    await session.notify("fenceline/check", { uri: document.uri });
+    expect((await document.reaches("answered")).text).toBe("nothing to run");
+    return document;
+  }
+
+  test("a code action writes its first harness", async () => {
+    const document = await requested();
+    const [action] = await document.actions("set_balance", ["refactor"]);
+    await document.apply(action.edit.documentChanges[0].edits).status();
+    expect(document.text).toMatch(/^\/\/@ thread.*set_balance/m);
+  });
+
+  test("fix-all follows all of the advice", async () => {
+    const document = await requested();
+    expect(document.diagnostics).toHaveLength(2);
+    const [action] = await document.actions("set_balance", ["source.fixAll"]);
+    await document.apply(action.edit.documentChanges[0].edits).status();
+    expect(document.diagnostics).toEqual([]);
+  });
+});
+
 describe("code lenses and drawings", () => {
   test("a claim's lens gives its verdict, and its drawing follows the edits", async () => {
     const { session, document } = await checked("a.fence", UNFENCED);

@@ -41,6 +41,8 @@ export function drawingFor(analysis: Analysis | undefined, params: DrawingParams
   const isHalfTyped = params.subject !== undefined && ["invalid", "unchecked"].includes(state);
   if (analysis.isBusy || isHalfTyped) return { kind: "pending" };
   const missing =
-    params.subject === undefined ? "There is nothing to draw" : "That drawing is gone";
+    params.subject === undefined
+      ? "There is nothing to draw"
+      : "What was drawn here no longer occurs";
   return { kind: "none", version, reason: `${missing}. The file's verdict: ${text}.` };
 }
