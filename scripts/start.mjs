@@ -1,5 +1,5 @@
 // `npm start` shows the tool at work and packages the extension; `npm start -- FILE...` checks files.
-import { copyFileSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { copyFileSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { heading, main, root, SetupError, statusOf } from "./lib/run.mjs";
@@ -19,34 +19,24 @@ function step(title, args, folder, expectedStatus) {
   throw new SetupError(`That should have exited with ${expectedStatus}, not ${status}.`);
 }
 
-async function printChange(before, after) {
-  // Not installed yet when this script starts.
-  const { structuredPatch } = await import("diff");
-  const { hunks } = structuredPatch("", "", before, after, "", "", { context: 2 });
-  for (const hunk of hunks) console.log(`@@ line ${hunk.oldStart}\n${hunk.lines.join("\n")}`);
-}
-
-async function demonstrate() {
+function demonstrate() {
   const folder = mkdtempSync(path.join(tmpdir(), "fenceline-"));
-  const original = path.join(root, "samples", SAMPLE);
-  const copy = path.join(folder, SAMPLE);
   try {
-    copyFileSync(original, copy);
+    copyFileSync(path.join(root, "samples", SAMPLE), path.join(folder, SAMPLE));
     step(`The fault, in a copy of samples/${SAMPLE}`, ["check", SAMPLE], folder, 1);
     step("The repair", ["fix", "--write", SAMPLE], folder, 0);
-    await printChange(readFileSync(original, "utf8"), readFileSync(copy, "utf8"));
     step("The repaired file", ["check", SAMPLE], folder, 0);
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-await main(async () => {
+await main(() => {
   installAndBuild();
   const args = process.argv.slice(2);
   if (args.length > 0) return fenceline(["check", ...args], process.env.INIT_CWD ?? process.cwd());
 
-  await demonstrate();
+  demonstrate();
   const vsix = path.basename(packageExtension());
   heading(`Wrote ${vsix}`);
   console.log(`Install it in VS Code:   code --install-extension ${vsix}`);
