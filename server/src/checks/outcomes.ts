@@ -14,7 +14,7 @@ export class OutcomeSet {
   constructor(readonly observables: readonly Observable[]) {}
 
   /** The observables' results are the first in `results`. */
-  add(leaf: Leaf, results: readonly Evaluation[]): void {
+  add(leaf: Pick<Leaf, "names">, results: readonly Evaluation[]): void {
     let level = this.seen;
     let isNew = this.outcomes.length === 0;
     for (let i = 0; i < this.observables.length; i++) {
@@ -35,7 +35,7 @@ export class OutcomeSet {
   }
 
   /** A variable that cannot be read, as through a null pointer, is left out. */
-  spell(leaf: Leaf, results: readonly Evaluation[], condition?: Span): Outcome {
+  spell(leaf: Pick<Leaf, "names">, results: readonly Evaluation[], condition?: Span): Outcome {
     const names = leaf.names();
     const entries = this.observables.flatMap((observable, i) => {
       const value = results[i];

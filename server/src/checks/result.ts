@@ -36,6 +36,8 @@ export interface Run {
   complete: boolean;
   /** The search was left off, but all that it could have decided is known without it. */
   settled?: boolean;
+  /** How many states the monitor visited, where it proved the program robust for all iterations. */
+  provedStates?: number;
   /** Finished, consistent graphs before any crash. */
   executions: number;
   outcomes: Outcome[];

@@ -11,9 +11,13 @@ import { RdmaCheck } from "./rdma/check";
 import type { Finding, Run, Verdict } from "./result";
 import { claimKey } from "./sink";
 import { ROBUSTNESS, Survey, type SurveyOptions } from "./survey";
+import { UnboundedCheck } from "./unbounded";
 
 /** Executions and crash states visited after the first error, unless the search is exhaustive. */
 const PATIENCE = 200_000;
+
+/** A search with long loops goes on for this many looks at the clock once its verdict is known. */
+const LOOKS_AFTER_PROOF = 40;
 
 /** A search that has run this long reports its findings as it goes. */
 const QUIET_MILLISECONDS = 200;
@@ -47,6 +51,7 @@ function orderedStatesOf(
 
 /** Checks a program under one model, and gives each claim its verdict. */
 export function runModel(program: Program, model: Model, options: RunOptions = {}): Run {
+  if (UnboundedCheck.suits(program, model)) return searchMonitored(program, model, options);
   if (!model.hasNodes) return searchModel(program, model, options);
   const rdma = new RdmaCheck(program, model, options.exhaustive);
   const { onFindings, onProgress } = options;
@@ -66,10 +71,25 @@ export function runModel(program: Program, model: Model, options: RunOptions = {
   return rdma.conclude(run);
 }
 
+function searchMonitored(program: Program, model: Model, options: RunOptions): Run {
+  const patience = options.exhaustive ? Infinity : LOOKS_AFTER_PROOF;
+  const unbounded = new UnboundedCheck(program, model, options, patience);
+  const run = searchModel(program, model, {
+    ...options,
+    observer: unbounded,
+    onLook: ({ failureCount }) => unbounded.watch(failureCount > 0),
+  });
+  const { isCancelled } = options;
+  return unbounded.conclude(run, (deeper) =>
+    searchModel(program, model, { ...deeper, isCancelled, patience: 0 }),
+  );
+}
+
 function searchModel(
   program: Program,
   model: Model,
-  options: RunOptions & Pick<SurveyOptions, "observer">,
+  options: RunOptions &
+    Pick<SurveyOptions, "observer" | "patience"> & { onLook?: (survey: Survey) => void },
 ): Run {
   const { deadline, isCancelled, unroll, symmetry, share, onFindings } = options;
   const bounds = { deadline, isCancelled, unroll, symmetry };
@@ -82,8 +102,9 @@ function searchModel(
     share,
     observer: options.observer,
     keepsAnswer: options.keepsAnswer,
-    patience: options.exhaustive || program.question ? Infinity : PATIENCE,
+    patience: options.patience ?? (options.exhaustive || program.question ? Infinity : PATIENCE),
     onProgress(fraction) {
+      options.onLook?.(survey);
       options.onProgress?.(survey.executions, fraction);
       if (survey.failureCount === reported || Date.now() - started < QUIET_MILLISECONDS) return;
       reported = survey.failureCount;
@@ -115,14 +136,32 @@ export function firstFailure(
   model: Model,
   options: ExploreOptions = {},
 ): Finding | undefined {
+  if (UnboundedCheck.suits(program, model)) return firstMonitored(program, model, options);
   if (!model.hasNodes) return firstFound(program, model, options);
   const rdma = new RdmaCheck(program, model);
   const onProgress = (fraction: () => number): void => rdma.watch(fraction);
   const found =
-    rdma.certainRace() ??
+    rdma.certainFault() ??
     firstFound(program, model, { ...options, observer: rdma.executed, onProgress });
   if (found && found.code !== "incomplete") return found;
   return rdma.firstWarning(!found) ?? (rdma.isSettled ? undefined : found);
+}
+
+function firstMonitored(
+  program: Program,
+  model: Model,
+  options: ExploreOptions,
+): Finding | undefined {
+  const unbounded = new UnboundedCheck(program, model, options, 0);
+  const onProgress = (): void => unbounded.watch();
+  const found = firstFound(program, model, { ...options, observer: unbounded, onProgress });
+  if (found?.code !== "incomplete") return found;
+  if (unbounded.isSettled) return undefined;
+  const confirmed = unbounded.confirm((deeper) => {
+    const finding = firstFound(program, model, { ...options, ...deeper });
+    return finding?.code === "incomplete" ? undefined : finding;
+  });
+  return confirmed ?? found;
 }
 
 function firstFound(program: Program, model: Model, options: SurveyOptions): Finding | undefined {

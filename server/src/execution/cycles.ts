@@ -51,8 +51,11 @@ export function sequentialCycle(execution: Execution): Edge[] {
   };
   let best: Edge[] = [];
   let tried = 0;
+  const joins = events.flatMap(({ id, kind, source }) =>
+    kind === "join" ? [{ from: source!, to: id }] : [],
+  );
   // Ids rise along program order, so a cycle has an edge on which they fall.
-  for (const { from, to } of edges.filter((edge) => edge.from > edge.to)) {
+  for (const { from, to } of [...edges, ...joins].filter((edge) => edge.from > edge.to)) {
     const path = shortestPath(before, to, from);
     if (!path) continue;
     const cycle = joinRuns([from, ...path].slice(0, -1).map((id, i) => label(id, path[i])));

@@ -11,4 +11,7 @@ export const LIMITS = {
   blockBytes: 2 ** 30,
   /** Values of one `choose`. */
   choices: 100_000,
+  /** What the monitor may keep of a program, to prove it robust for all iterations. */
+  states: 250_000,
+  stateBytes: 100_000_000,
 } as const;

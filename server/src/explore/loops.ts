@@ -12,6 +12,8 @@ export interface LoopBounds {
   unroll?: number;
   /** Iterations that read shared memory, per entry to a loop, in this round of the search. */
   rounds: number;
+  /** No loop is cut and no spin stops its thread: the caller sees for itself what repeats. */
+  runsOn?: boolean;
 }
 
 /** The thread as it was when it last reached a loop's header. */
@@ -34,6 +36,7 @@ export interface LoopVisit {
 export function reachHeader(context: Context, loop: Loop, from: Target): Halt | undefined {
   const { machine } = context;
   const { bounds } = context.runner;
+  if (bounds.runsOn) return undefined;
   const { frame } = machine;
   const last = loop.latches.has(from) ? frame.visits[loop.index] : undefined;
   const live = loop.live.map((register) => frame.registers[register]);

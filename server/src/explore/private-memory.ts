@@ -37,6 +37,11 @@ export class PrivateMemory {
     return this.blocks.has(block);
   }
 
+  /** The blocks, oldest first, each with its cells by offset. */
+  *contents(): Generator<[Block, ReadonlyMap<number, Cell>]> {
+    for (const [block, { cells }] of this.blocks) yield [block, cells];
+  }
+
   add(block: Block): void {
     this.ownBlocks().set(block, { owner: this.token, cells: new Map() });
   }

@@ -9,6 +9,7 @@ import { LIMITS } from "./limits";
 import { cut, fault, unsupported } from "./machine";
 import { dependingOn, type Context, type Operation } from "./operation";
 import { CLEAN, type Taint } from "./taint";
+import { fullFence, rollBack } from "./transactions";
 
 const ZEROS = new Uint8Array(0);
 
@@ -29,6 +30,7 @@ export function nextBlock(
   }
   if (runner.memory.blockCount >= LIMITS.blocks) throw cut("memory");
   const site = runner.siteOf(instruction);
+  const isUncounted = runner.bounds.runsOn && allocation.kind === "local" && !site.escapes;
   const origin = { owner: machine.thread.identity.key, ordinal: machine.allocations };
   return runner.memory.allocate(
     {
@@ -38,13 +40,14 @@ export function nextBlock(
       span: instruction.span,
       isTransient: runner.program.restarts,
     },
-    variant,
+    isUncounted ? `private ${machine.privateWrites}` : variant,
   );
 }
 
-function claim({ machine }: Context, block: Block): void {
-  machine.allocations++;
+function claim({ runner, machine }: Context, block: Block): void {
   const isPrivate = block.kind === "local" && !block.site.escapes;
+  // A thread that runs on can come back to a state only if its private locals are not counted.
+  if (!isPrivate || !runner.bounds.runsOn) machine.allocations++;
   if (isPrivate || block.bytes <= MIRRORED_BYTES) machine.privates.add(block);
   machine.privateWrites++;
 }
@@ -126,7 +129,24 @@ function askedOf({ runner, machine }: Context, instruction: InstructionOf<"flush
   return { address, bytes, localValue: privates.read(block, address - block.address, 8)?.value };
 }
 
+/** `wbinvd`. It promises nothing about a line that only other threads have written. */
+export function* flushAll(context: Context): Operation {
+  const { runner, machine, previous } = context;
+  if (!runner.hasTransactions) {
+    throw unsupported("`wbinvd` is modelled only under `sc` and the x86 models");
+  }
+  if (machine.extras.transaction) return rollBack(context, 0);
+  const lines = new Set<number>();
+  for (let action = previous; action; action = action.previous) {
+    if (action.kind === "write") lines.add(action.cacheLine);
+  }
+  yield fullFence(context);
+  for (const cacheLine of lines) yield { kind: "flush", flush: "clflush", cacheLine };
+  yield fullFence(context);
+}
+
 export function* flush(context: Context, instruction: InstructionOf<"flush">): Operation {
+  if (context.machine.extras.transaction) return rollBack(context, 0);
   const { frame } = context.machine;
   const address = frame.read(instruction.address);
   if (typeof address !== "number" || address < NULL_PAGE) {

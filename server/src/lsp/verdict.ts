@@ -18,6 +18,9 @@ function finalVerdict(report: FileReport): Verdict {
   if (runs.length === 0) {
     return { state: "answered", text: isModelFile(path) ? "valid model" : "nothing to run" };
   }
+  if (runs.some((run) => run.settled && run.provedStates)) {
+    return { state: "holds", text: "holds (for all iterations)" };
+  }
   if (runs.some((run) => run.settled)) return { state: "holds", text: "holds (by the theorem)" };
   const total = runs.reduce((sum, run) => sum + run.executions, 0);
   const executions = counted(total, "execution");

@@ -110,6 +110,7 @@ function runReport(run: Run, { question, observables }: Program, draw: Draw): Ru
   const report = {
     ...verdict,
     settled: run.settled,
+    provedStates: run.provedStates,
     symmetry: run.symmetry,
     notes,
     share: run.share,

@@ -75,6 +75,8 @@ export interface RunReport {
   complete: boolean;
   /** The search was left off, but all that it could have decided is known without it. */
   settled?: boolean;
+  /** How many states the monitor visited, where it proved the program robust for all iterations. */
+  provedStates?: number;
   executions: number;
   outcomes: State[];
   crashOutcomes?: State[];

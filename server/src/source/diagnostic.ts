@@ -20,6 +20,7 @@ export const SEVERITY = {
   "rdma-local-race": "warning",
   "rdma-unfenced": "warning",
   "rdma-not-tree-fenced": "hint",
+  "write-write-race": "hint",
   "redundant-flush": "hint",
   "redundant-fence": "hint",
   "unpersisted-write": "information",

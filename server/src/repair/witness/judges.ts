@@ -37,7 +37,9 @@ function hasFewFences(steps: readonly Step[]): boolean {
 
 /** The quickest first. */
 export function* judgesOf(witness: Witness, model: Model): Generator<Judge> {
-  if (model.synchronisation === "release and acquire") yield releaseAcquireJudge(witness);
+  if (model.synchronisation === "release and acquire") {
+    yield releaseAcquireJudge(witness, model.hasShortReleases);
+  }
   const hardware = model.hasGlobalOrder ? hardwareJudge(witness) : undefined;
   if (hardware) yield hardware;
   if (witness.crash && model.hasPersistency) return;

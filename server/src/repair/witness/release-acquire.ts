@@ -1,4 +1,4 @@
-// Judges a witness under `rc11`, with vector clocks. Its order of `seq_cst` events is a little
+// Judges a witness under `rc11` or `rc20`, with vector clocks. Its order of `seq_cst` events is a little
 // stronger than the model's, which a judge may be.
 import { acquires, releases } from "../../execution/action";
 import { topologicalOrder } from "../../execution/digraph";
@@ -28,6 +28,7 @@ class HappensBefore {
   constructor(
     readonly steps: readonly Step[],
     { events, threads }: Execution,
+    hasShortReleases: boolean,
   ) {
     const empty: Clock = threads.map(() => -1);
     const states = threads.map((): ThreadState => ({
@@ -50,6 +51,7 @@ class HappensBefore {
         if (acquires(order)) state.clock = join(state.clock, received);
       } else if (kind === "write" && order !== "plain") {
         const { id, location, pairedRead } = event!;
+        if (hasShortReleases) state.releasesByLocation.delete(location!);
         if (releases(order)) state.releasesByLocation.set(location!, now());
         const carried = pairedRead === undefined ? undefined : messages[events[pairedRead].source!];
         const own = join(state.releaseFence ?? empty, state.releasesByLocation.get(location!));
@@ -126,12 +128,12 @@ function isSeqCstAcyclic(hb: HappensBefore, ranks: number[], { locations }: Exec
   return topologicalOrder(graph) !== undefined;
 }
 
-export function releaseAcquireJudge(witness: Witness): Judge {
+export function releaseAcquireJudge(witness: Witness, hasShortReleases = false): Judge {
   const { execution, unpublished } = witness;
   const ranks = ecoRanks(execution);
   const race = racingPair(witness);
   return (steps) => {
-    const hb = new HappensBefore(steps, execution);
+    const hb = new HappensBefore(steps, execution, hasShortReleases);
     if (race) {
       const [a, b] = [hb.positions[race.from], hb.positions[race.to]];
       const isFreed = execution.events[race.from].kind === "free";

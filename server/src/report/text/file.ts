@@ -47,7 +47,7 @@ function verdict(run: RunReport, report: FileReport, palette: Palette): string {
   );
   const status = checkStatus({ ...report, runs: [run], diagnostics });
   const facts = [`${run.complete ? "" : "at least "}${counted(run.executions, "execution")}`];
-  if (run.settled) facts[0] = "robust by the theorem";
+  if (run.settled) facts[0] = run.provedStates ? "for all iterations" : "robust by the theorem";
   const held = run.claims.filter((claim) => claim.holds).length;
   if (run.claims.length > 1) facts.push(`${held} of ${run.claims.length} claims hold`);
 
