@@ -1,6 +1,6 @@
 #pragma once
 #include <fenceline/snippet.h>
-#pragma unmodelled _xbegin _xend _xabort _xtest _XBEGIN_STARTED __rdtsc __rdtscp _rdtsc _movdir64b
+#pragma unmodelled _xtest __rdtsc __rdtscp _rdtsc _movdir64b
 #pragma deferred "fenceline/vectors.h" __m128 __m256 __m512 _mm256_ _mm512_ _mm_set _mm_load \
   _mm_store _mm_stream_si128
 
@@ -9,6 +9,14 @@
 #define _MM_HINT_T1 2
 #define _MM_HINT_T0 3
 
+#define _XBEGIN_STARTED (~0u)
+#define _XABORT_EXPLICIT 1
+#define _XABORT_CODE(status) (((status) >> 24) & 0xff)
+
+unsigned _xbegin(void) __asm__("__fenceline_xbegin");
+void _xend(void) __asm__("__fenceline_xend");
+void _xabort(unsigned code) __asm__("__fenceline_xabort");
+void _wbinvd(void) __asm__("__fenceline_wbinvd");
 void _mm_clflush(const void *address) __asm__("__fenceline_clflush");
 void _mm_clflushopt(const void *address) __asm__("__fenceline_clflushopt");
 void _mm_clwb(const void *address) __asm__("__fenceline_clwb");

@@ -2,6 +2,8 @@
 #pragma once
 #include <fenceline/types.h>
 
+#pragma unmodelled rdtscp
+
 #define offsetof __builtin_offsetof
 
 void *malloc(size_t bytes) __asm__("__fenceline_malloc");

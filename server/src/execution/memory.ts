@@ -61,6 +61,8 @@ export class Location {
   readonly memoryType: MemoryType;
   /** Undefined if it starts out unwritten. */
   readonly initialValue: Value | undefined;
+  /** In a `transient` field, and so zero after a crash. */
+  readonly isInTransientField: boolean;
 
   constructor(
     readonly id: number,
@@ -71,6 +73,9 @@ export class Location {
     this.address = block.address + offset;
     this.cacheLine = cacheLineOf(block, offset);
     this.memoryType = block.global?.memoryType ?? "wb";
+    const { shape } = block;
+    this.isInTransientField =
+      !!shape && !!memberAt(shapeOf(block, shape), offset, bytes).isTransient;
     this.initialValue = block.initial && readBytes(block.initial, offset, bytes);
   }
 }

@@ -145,7 +145,11 @@ export class Snapshot {
       cacheLine,
       memoryType,
       node: block.node,
-      isTransient: block.kind === "local" || !!block.isTransient || !!block.global?.transient,
+      isTransient:
+        location.isInTransientField ||
+        block.kind === "local" ||
+        !!block.isTransient ||
+        !!block.global?.transient,
       object: { kind: block.kind, address: block.address, bytes: block.bytes },
       isGhost: block.global?.ghost === true,
       coherence: writes.map((write) => this.idOf(write)),

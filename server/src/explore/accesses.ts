@@ -13,6 +13,7 @@ import {
 import { fault, unsupported } from "./machine";
 import { dependingOn, type Context, type Operation } from "./operation";
 import { CLEAN, mix, taintOf, type Taint } from "./taint";
+import { buffer } from "./transactions";
 
 /** User addresses have 47 bits; a pointer's tag may use those above. */
 const ADDRESS_BITS = 47;
@@ -101,7 +102,9 @@ export function* readFrom(
     }
     // `Object.assign` is several times as fast as a spread of objects that vary in shape.
     const read: Request = { kind: "read", location, order, group };
-    const part = yield Object.assign(read, dependingOn(context, address), request);
+    const buffered = machine.extras.transaction?.writes.get(location);
+    const part =
+      buffered?.value ?? (yield Object.assign(read, dependingOn(context, address), request));
     if (locations.length === 1) value = part;
     else if (part !== undefined) {
       value = insertBytes(value ?? 0, part, location.offset - offset, location.bytes);
@@ -123,6 +126,7 @@ export function* writeTo(
 ): Operation {
   const { offset, locations, order, group } = prepared;
   const { pairedRead } = request;
+  if (context.machine.extras.transaction) return;
   for (const [i, location] of locations.entries()) {
     const part = extractBytes(value, location.offset - offset, location.bytes);
     const write: Request = { kind: "write", location, value: part, order, group };
@@ -152,6 +156,10 @@ export function recordWrite(
     const written = new Map(machine.extras.written);
     for (const location of locations) written.set(location, mix(address, taint));
     machine.change({ written });
+  }
+  if (machine.extras.transaction) {
+    for (const part of locations)
+      buffer(machine, part, extractBytes(value, part.offset - offset, part.bytes));
   }
   if (machine.privates.has(block)) {
     machine.privates.write(block, offset, { bytes, value: wrapBytes(value, bytes, true), taint });

@@ -15,6 +15,7 @@ import type { Runner } from "./runner";
 import { Step } from "./step";
 import * as storage from "./storage";
 import { asPick, mix } from "./taint";
+import * as transactions from "./transactions";
 import { compareExchange, loadExclusive, storeExclusive, update } from "./updates";
 
 const NO_ANSWERS: readonly Answer[] = [];
@@ -51,6 +52,8 @@ export class Interpreter implements Context {
         const request = this.execute();
         if (!request) continue;
         if (this.index >= LIMITS.eventsPerThread) throw cut("events", this.innermostLoop());
+        const { transaction } = this.machine.extras;
+        if (transaction) transactions.enclose(request, transaction);
         return this.stepFor(request);
       }
       return this.stepFor({ kind: "halt", halt: this.stopped.halt }, this.stopped.span);
@@ -187,6 +190,14 @@ export class Interpreter implements Context {
         return mapFile(this, instruction);
       case "bytesInUse":
         return bytesInUse(this, instruction);
+      case "xbegin":
+        return transactions.begin(this, instruction);
+      case "xend":
+        return transactions.commit(this);
+      case "xabort":
+        return transactions.abort(this, instruction);
+      case "wbinvd":
+        return storage.flushAll(this);
       case "flush":
         return storage.flush(this, instruction);
       case "fence":

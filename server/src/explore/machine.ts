@@ -8,6 +8,7 @@ import type { Span } from "../source/source-file";
 import type { LoopVisit } from "./loops";
 import { PrivateMemory } from "./private-memory";
 import { CLEAN, mix, type Taint } from "./taint";
+import type { Transaction } from "./transactions";
 
 /** A function as the model's mapping left it, with its loops at their headers' indices. */
 export interface Routine {
@@ -106,6 +107,7 @@ export interface Extras {
   /** What the thread's latest write to each location depends on. */
   written: ReadonlyMap<Location, Taint>;
   isContradicted: boolean;
+  transaction?: Transaction;
 }
 
 const NO_EXTRAS: Extras = {
@@ -137,7 +139,7 @@ export class Machine {
     readonly thread: ThreadDescription,
     public frame: Frame,
     /** Its locals, and a copy of what it has written to the heap blocks that it has not shared. */
-    readonly privates = new PrivateMemory(),
+    public privates = new PrivateMemory(),
   ) {}
 
   copy(): Machine {

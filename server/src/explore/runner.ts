@@ -71,6 +71,7 @@ export class Runner implements Resumer {
   readonly dependencies: Model["dependencies"];
   readonly keepsOrders: boolean;
   readonly isX86: boolean;
+  readonly hasTransactions: boolean;
   readonly isAssembly: boolean;
   readonly hasNodes: boolean;
   readonly hasFenceLocation: boolean;
@@ -97,6 +98,7 @@ export class Runner implements Resumer {
     this.dependencies = model?.dependencies;
     this.keepsOrders = model?.architecture === undefined;
     this.isX86 = model?.architecture === "x86";
+    this.hasTransactions = model?.hasGlobalOrder === true && model.growth === undefined;
     this.isAssembly = this.program.architecture !== undefined;
     this.hasNodes = model?.hasNodes === true;
     this.hasFenceLocation = model?.hasFenceLocation === true;

@@ -4,6 +4,11 @@ import type { Span } from "../source/source-file";
 import { areEquivalent } from "./equivalence";
 import type { Frame, Machine } from "./machine";
 
+export interface StepRequest extends Request {
+  /** For a write that a transaction held back: the frame of its store. */
+  origin?: Frame;
+}
+
 export interface Resumer {
   /** Runs the thread on from a step. */
   resume(step: Step, answer: Answer): Step;
@@ -16,12 +21,13 @@ export interface Resumer {
  * is run once for each sequence of answers; every other execution just walks the tree.
  */
 export class Step extends Action {
+  private readonly origin: Frame;
   private firstAnswer: Answer = undefined;
   private firstChild: Step | undefined = undefined;
   private otherChildren: Map<Answer, Step> | undefined = undefined;
 
   constructor(
-    request: Request,
+    request: StepRequest,
     previous: Step | undefined,
     private readonly resumer: Resumer,
     /** As the instruction began. Never changed. */
@@ -32,6 +38,7 @@ export class Step extends Action {
     private readonly span?: Span,
   ) {
     super(request, previous);
+    this.origin = request.origin ?? machine.frame;
   }
 
   next(answer: Answer): Step {
@@ -69,7 +76,7 @@ export class Step extends Action {
   }
 
   get instruction(): Instruction | undefined {
-    const { routine, at } = this.machine.frame;
+    const { routine, at } = this.origin;
     return this.kind === "start" || this.kind === "end" ? undefined : routine.func.code.at(at);
   }
 
@@ -82,7 +89,7 @@ export class Step extends Action {
   }
 
   get place(): Place {
-    const { frame } = this.machine;
+    const frame = this.origin;
     const spans = [this.span ?? this.instruction?.span ?? frame.routine.func.span];
     for (let caller: Frame | undefined = frame.caller; caller; caller = caller.caller) {
       spans.push(caller.routine.func.code[caller.at].span);

@@ -56,6 +56,12 @@ export function allocate(context: Context, instruction: InstructionOf<"local" | 
   const { machine } = context;
   const { frame } = machine;
   const { shape, zeroed } = instruction;
+  const isUntyped = instruction.op === "malloc" && (shape?.bytes ?? 1) === 1;
+  if (isUntyped && context.runner.program.hasTransientFields) {
+    throw unsupported(
+      "with `transient` fields, an allocation must be assigned or cast to its type",
+    );
+  }
   const block = nextBlock(context, instruction, {
     kind: instruction.op === "local" ? "local" : "heap",
     name: instruction.op === "local" ? instruction.name : "heap",

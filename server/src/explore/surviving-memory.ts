@@ -47,6 +47,7 @@ export class SurvivingMemory {
     const known = this.byLocation[location.id];
     if (known) return [known];
     if (location.block.global?.transient) return [{ value: location.initialValue }];
+    if (location.isInTransientField) return [{ value: 0 }];
     const index = this.snapshot.find(location);
     if (index === undefined) return this.inherited(location, undefined);
     const { events } = this.snapshot.execution;

@@ -18,6 +18,7 @@ const BY_ARCHITECTURE: Record<Architecture, string> = {
 
 function architectureOfInstruction(instruction: Instruction): Architecture | undefined {
   if ("architecture" in instruction && instruction.architecture) return instruction.architecture;
+  if (instruction.op === "xbegin" || instruction.op === "wbinvd") return "x86";
   if (instruction.op === "fence") return architectureOf(instruction.kind);
   return instruction.op === "flush" && instruction.kind === "dc.cvap" ? "aarch64" : undefined;
 }
@@ -38,7 +39,9 @@ export function defaultModelName(program: Program): string {
   if (program.language === "litmus") return isExtended ? "ex86" : volatileModel;
   if (code.some(isRdma)) return "rdma-tso";
   if (isExtended) return "pex86";
-  const flushes = code.some((i) => i.op === "flush" || (i.op === "fence" && i.kind === "drain"));
+  const flushes = code.some(
+    (i) => i.op === "flush" || i.op === "wbinvd" || (i.op === "fence" && i.kind === "drain"),
+  );
   if (!flushes && !speaksOfCrashes(program)) return volatileModel;
   if (program.architecture === "riscv") return volatileModel;
   return architecture === "aarch64" ? "parmv8" : "px86";

@@ -15,7 +15,7 @@ export function fingerprintOf(program: Program): Fingerprint {
   const spans: Span[] = [];
   const text = JSON.stringify(program, (key, value: unknown) => {
     if (isSpan(value)) return value.file === program.source ? void spans.push(value) : value.start;
-    if (value instanceof SourceFile) return undefined;
+    if (value instanceof SourceFile || value === program.unit) return undefined;
     if (value instanceof Uint8Array) return value.join();
     if (value instanceof Map || value instanceof Set) return [...(value as Iterable<unknown>)];
     if (key === "text" && typeof value === "string") return value.replace(/\s/g, "");

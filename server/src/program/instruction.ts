@@ -140,6 +140,14 @@ export type Operation =
   /** `start` and `bytes` are the range that a library call was asked to flush. */
   | { op: "flush"; kind: FlushKind; address: Operand; start?: Operand; bytes?: Operand }
 
+  // Hardware transactions. Nesting flattens.
+  /** `to` gets all ones, or on an abort, a status. One that `isCertain` never aborts by itself. */
+  | { op: "xbegin"; to: Register; isCertain?: boolean }
+  | { op: "xend" }
+  | { op: "xabort"; code: Operand }
+  /** Flushes every line that the thread has written, between two full fences. */
+  | { op: "wbinvd" }
+
   // Threads.
   /** `to` gets a non-zero 64-bit handle. */
   | { op: "spawn"; to: Register; callee: Operand; args: Operand[] }

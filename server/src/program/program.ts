@@ -137,6 +137,8 @@ export interface Program {
   files?: { path: string; bytes: number }[];
   observables: Observable[];
   claims: Claim[];
+  /** Whether some struct has a `transient` field, so that each heap block needs its type. */
+  hasTransientFields?: boolean;
   question?: Question;
   /** From `model`: names or paths. Empty where the file leaves it to the default. */
   models: { name: string; span: Span }[];

@@ -3,7 +3,15 @@ export type Shape =
   | ScalarShape
   | { kind: "array"; bytes: number; element: Shape }
   /** A struct or union. A member with no name has the name "". */
-  | { kind: "record"; bytes: number; fields: { name: string; offset: number; shape: Shape }[] };
+  | { kind: "record"; bytes: number; fields: FieldShape[] };
+
+export interface FieldShape {
+  name: string;
+  offset: number;
+  shape: Shape;
+  /** Zero after a crash. */
+  isTransient?: boolean;
+}
 
 export interface ScalarShape {
   kind: "scalar";
@@ -18,6 +26,7 @@ export interface Member {
   shape: Shape;
   /** From the member's start to the byte asked for. */
   offset: number;
+  isTransient?: boolean;
 }
 
 /** The innermost member that holds the bytes `[offset, offset + bytes)`. */
@@ -37,7 +46,10 @@ export function memberAt(shape: Shape, offset: number, bytes: number): Member {
       (field) => field.offset <= offset && offset + bytes <= field.offset + field.shape.bytes,
     );
     const field = holders.find((holder) => holder.shape.bytes === bytes) ?? holders.at(0);
-    if (field) return inside(field.name && `.${field.name}`, field.shape, field.offset);
+    if (field) {
+      const member = inside(field.name && `.${field.name}`, field.shape, field.offset);
+      return field.isTransient ? { ...member, isTransient: true } : member;
+    }
   }
   return { path: "", shape, offset };
 }

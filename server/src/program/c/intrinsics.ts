@@ -11,6 +11,7 @@ import { ONE, ZERO } from "./builder";
 import { effect, value } from "./expressions";
 import type { Frame } from "./frame";
 import { exportLocals } from "./locals";
+import { multiWordCas } from "./mcas";
 
 /** Every allocation is aligned to this. */
 const PAGE_BYTES = 4096;
@@ -119,6 +120,13 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
     const [entry, bytes] = operands(f, call);
     return [f.compute((to) => ({ op: "mapFile", to, entry, bytes }), call.span)];
   },
+
+  __fenceline_xbegin: (f, { span }) => [f.compute((to) => ({ op: "xbegin", to }), span)],
+  __fenceline_xend: (f, { span }) => f.emit({ op: "xend" }, span),
+  __fenceline_xabort: (f, { args, span }) =>
+    f.emit({ op: "xabort", code: value(f, args[0]) }, span),
+  __fenceline_mcas: multiWordCas,
+  __fenceline_wbinvd: (f, { span }) => f.emit({ op: "wbinvd" }, span),
 
   __fenceline_get: (f, call) => {
     const [local, remote] = operands(f, call);

@@ -10,7 +10,7 @@ import { applySetting } from "../settings";
 import { Conditions } from "./conditions";
 import { Connections } from "./connections";
 import { Module } from "./module";
-import { placeGlobals } from "./placement";
+import { markTransientFields, placeGlobals } from "./placement";
 import { setUpProcess } from "./process";
 import { refuseExitInSpawnedThreads } from "./process-exit";
 
@@ -46,6 +46,7 @@ function mayExitThreads(unit: TranslationUnit): boolean {
 }
 
 function lowerUnit(unit: TranslationUnit, problems: Problems): Program {
+  const hasTransientFields = markTransientFields(unit, problems);
   const module = new Module(problems, unit.scope.parent);
   const conditions = new Conditions(module);
   const program: Program = {
@@ -64,6 +65,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems): Program {
     recovery: module.sequence(unit.recovery),
     observables: conditions.observables,
     claims: [],
+    hasTransientFields,
     models: [],
   };
   placeGlobals(unit, module.globals, problems);

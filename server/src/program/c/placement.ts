@@ -1,6 +1,7 @@
 // The annotations that say where globals live.
 import { didYouMean } from "../../source/suggest";
 import type { Annotation, Name } from "../../syntax/annotations/annotation";
+import { layoutOf } from "../../syntax/c/layout";
 import { recoverable, syntaxError, unsupported, type Problems } from "../../syntax/c/problems";
 import type { Variable } from "../../syntax/c/tree";
 import type { TranslationUnit } from "../../syntax/c/unit";
@@ -64,10 +65,48 @@ function assignAddresses(unit: TranslationUnit, globals: Globals, problems: Prob
   }
 }
 
+const namesField = ({ kind }: Annotation, { text }: Name): boolean =>
+  kind === "transient" && text.includes(".");
+
+/** `transient T.f`, where T is a struct's tag or a typedef of it. */
+function markTransient(unit: TranslationUnit, { text, span }: Name): void {
+  const [typeName, ...path] = text.split(".");
+  const binding = unit.scope.lookup(typeName);
+  const type =
+    unit.scope.lookupTag(typeName) ?? (binding?.kind === "typedef" ? binding.type : undefined);
+  if (type?.kind !== "record" || path.length > 1) {
+    throw syntaxError(
+      `\`transient\` takes whole globals, or \`T.f\` for a field of \`struct T\``,
+      span,
+    );
+  }
+  const { fields } = layoutOf(type, span);
+  const field = fields.find(({ name }) => name === path[0]);
+  if (!field) {
+    const suggestion = didYouMean(
+      path[0],
+      fields.map(({ name }) => name),
+    );
+    throw syntaxError(`\`${typeName}\` has no field \`${path[0]}\`${suggestion}`, span);
+  }
+  if (field.bits) throw unsupported("a bit-field cannot be `transient` by itself", span);
+  field.isTransient = true;
+}
+
+/** Must come before any type's shape is taken. Says whether there are any. */
+export function markTransientFields(unit: TranslationUnit, problems: Problems): boolean {
+  const names = unit.annotations.flatMap((annotation) =>
+    "names" in annotation ? annotation.names.filter((name) => namesField(annotation, name)) : [],
+  );
+  for (const name of names) problems.attempt(() => markTransient(unit, name));
+  return names.length > 0;
+}
+
 export function placeGlobals(unit: TranslationUnit, globals: Globals, problems: Problems): void {
   assignAddresses(unit, globals, problems);
   for (const annotation of unit.annotations) {
     for (const name of "names" in annotation ? annotation.names : []) {
+      if (namesField(annotation, name)) continue;
       problems.attempt(() => {
         const global = globals.use(globalNamed(unit, name), name.span);
         applyPlacement(global, annotation, name);

@@ -4,7 +4,7 @@ import { alignedPieces, layoutOf, sizeOf } from "../../syntax/c/layout";
 import { LIMITS } from "../../syntax/c/limits";
 import { unsupported } from "../../syntax/c/problems";
 import { isVariableLength, type Piece, type RecordType, type Type } from "../../syntax/c/types";
-import type { ScalarShape, Shape } from "../shape";
+import type { FieldShape, ScalarShape, Shape } from "../shape";
 import { U64, type IntType } from "../value";
 
 export function floatingPoint(at: Span): Error {
@@ -88,14 +88,12 @@ export function scalarShapeOf(type: Type, at: Span): ScalarShape {
   };
 }
 
-type ShapeField = Extract<Shape, { kind: "record" }>["fields"][number];
-
 const shapeCache = new WeakMap<object, Shape>();
 
 function recordShape(type: RecordType, at: Span): Shape {
   const { fields, bytes } = layoutOf(type, at);
-  const named = fields.flatMap(({ name, type, offset, bits }): ShapeField[] => {
-    if (!bits) return [{ name, offset, shape: shapeOf(type, at, bytes - offset) }];
+  const named = fields.flatMap(({ name, type, offset, bits, isTransient }): FieldShape[] => {
+    if (!bits) return [{ name, offset, shape: shapeOf(type, at, bytes - offset), isTransient }];
     return bits.units.map(({ offset, bytes }) => ({
       name,
       offset,

@@ -22,6 +22,7 @@ import {
   unqualified,
   VOID,
   VOID_POINTER,
+  unsignedOf,
   type Type,
 } from "./types";
 import {
@@ -147,6 +148,7 @@ export function intrinsicCall(
     value,
     bool: BOOL,
     int: INT,
+    unsigned: unsignedOf(INT),
     long: LONG,
     size: SIZE,
     pointer: VOID_POINTER,

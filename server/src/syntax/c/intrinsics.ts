@@ -23,7 +23,7 @@ export type ParameterKind =
 export type OrderKind = "order" | "failureOrder" | "loadOrder" | "storeOrder";
 
 export interface Signature {
-  result: "void" | "value" | "bool" | "int" | "long" | "size" | "pointer";
+  result: "void" | "value" | "bool" | "int" | "unsigned" | "long" | "size" | "pointer";
   parameters: ParameterKind[];
 }
 
@@ -107,6 +107,12 @@ const SIGNATURES = {
   __fenceline_stream: signature("void", "object", "value"),
   __fenceline_find_file: signature("pointer", "address"),
   __fenceline_map_file: signature("pointer", "address", "size"),
+
+  __fenceline_xbegin: signature("unsigned"),
+  __fenceline_xend: nullary,
+  __fenceline_xabort: signature("void", "long"),
+  __fenceline_mcas: signature("int", "rest"),
+  __fenceline_wbinvd: nullary,
 
   __fenceline_get: signature("void", "object", "object"),
   __fenceline_put: signature("void", "object", "object"),
@@ -195,6 +201,11 @@ export const SHORT_INTRINSICS: Record<string, IntrinsicName> = {
   dmb_ld: "__fenceline_dmb_ld",
   dmb_st: "__fenceline_dmb_st",
   isb: "__fenceline_isb",
+  xbegin: "__fenceline_xbegin",
+  xend: "__fenceline_xend",
+  xabort: "__fenceline_xabort",
+  mcas: "__fenceline_mcas",
+  wbinvd: "__fenceline_wbinvd",
   get: "__fenceline_get",
   put: "__fenceline_put",
   put_value: "__fenceline_put_value",

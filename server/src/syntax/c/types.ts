@@ -81,6 +81,8 @@ export interface Field {
   /** 0 for a bit-field, whose `bits` count from the record's start. */
   offset: number;
   bits?: Bits;
+  /** Named by a `transient` annotation. */
+  isTransient?: boolean;
 }
 
 export interface Bits {
