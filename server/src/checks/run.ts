@@ -80,7 +80,7 @@ function searchMonitored(program: Program, model: Model, options: RunOptions): R
     onLook: ({ failureCount }) => unbounded.watch(failureCount > 0),
   });
   const { isCancelled } = options;
-  return unbounded.conclude(run, (deeper) =>
+  return unbounded.judge(run, (deeper) =>
     searchModel(program, model, { ...deeper, isCancelled, patience: 0 }),
   );
 }

@@ -87,7 +87,7 @@ export class UnboundedCheck implements Visitor {
     return search({ unroll: Infinity, deadline });
   }
 
-  conclude(searched: Run, search: Deeper<Run>): Run {
+  judge(searched: Run, search: Deeper<Run>): Run {
     const { result } = this;
     if (!result || searched.complete) return searched;
     const run = searched.findings.some(isFailure) ? searched : this.deepened(searched, search);

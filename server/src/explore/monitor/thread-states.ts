@@ -101,7 +101,13 @@ export class ThreadStates {
     if (halt) return `${thread} ${halt.reason}`;
     const spell = this.speller(machine);
     const { spawnCount, exports, threadLocals } = machine.extras;
-    const parts = [thread, kind, answers.length, answers.map(spell), machine.allocations];
+    const parts: unknown[] = [
+      thread,
+      kind,
+      answers.length,
+      answers.map(spell),
+      machine.allocations,
+    ];
     parts.push(spawnCount, exports.map(spell));
     for (const [global, { address }] of threadLocals) parts.push(`t${global}=${spell(address)}`);
     for (let frame: Frame | undefined = machine.frame; frame; frame = frame.caller) {
