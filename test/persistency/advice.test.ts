@@ -49,7 +49,7 @@ describe("with threads", () => {
         for (int i = 0; i < 32; i += 8) { a[i] = 1; _mm_clwb(&a[i]); }
       }`;
     expect(adviceOn(text)).toEqual(["unfenced-flush: _mm_clwb(&a[i])"]);
-    expect(fixOf(text)).toBe("Insert _mm_sfence()");
+    expect(fixOf(text)).toBe("Insert pmem_drain()");
   });
 
   test("a non-temporal store that nothing waits for", () => {
@@ -156,6 +156,14 @@ describe("function by function", () => {
       }`,
     ],
     [
+      "an array of pointers, and a drain if it was not empty",
+      `void f(struct node **nodes, int n) {
+        for (int i = 0; i < n; i++) nodes[i]->key = i;
+        for (int i = 0; i < n; i++) pmem_flush(&nodes[i]->key, 8);
+        if (n > 0) pmem_drain();
+      }`,
+    ],
+    [
       "either way to persist",
       `void f(char *to, const char *from, size_t n, int is_pmem) {
         if (is_pmem) pmem_memcpy_persist(to, from, n);
@@ -234,7 +242,7 @@ describe("function by function", () => {
     [
       "unfenced-flush: _mm_stream_si32(p, 1)",
       "void f(int *p) { _mm_stream_si32(p, 1); }",
-      "Insert _mm_sfence()",
+      "Insert pmem_drain()",
     ],
   ])("finds and mends %s", (advice, text, title) => {
     expect(adviceOn(TYPES + text)).toEqual([advice]);

@@ -148,3 +148,13 @@ test("the crash comes after the last write that must have survived", () => {
   const [{ related }] = check(text, { repair: false }).diagnostics;
   expect(related.at(-1).message).toMatch(/a crash after line 6/);
 });
+
+test("a recovery whose loop is as long as the log is searched to its end", () => {
+  const text = `long entries[600], count;
+    //@ thread
+    void append(void) {
+      for (int i = 0; i < 600; i++) { entries[i] = 1; flush(&entries[i]); count = i + 1; }
+    }
+    //@ recovery: for (long n = count, i = n > 500 ? 0 : n; i < n; i++) assert(entries[i]);`;
+  expect(codesOf(text)).toEqual([]);
+});

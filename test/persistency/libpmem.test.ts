@@ -1,4 +1,8 @@
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import path from "node:path";
 import { describe, expect, test } from "vitest";
+import { createService } from "../../server/src/service";
 import { spell, textAt } from "../support/check";
 import { checkC, codesOfC, withHeaders } from "./support";
 
@@ -234,3 +238,17 @@ describe("libpmem2", () => {
     expect(codesOfC(program(work))).toEqual(codes);
   });
 });
+
+const folder = path.join(import.meta.dirname, "..", "..", "samples", "persistency", "libpmem");
+const compiles = (text) =>
+  spawnSync("gcc", ["-Wall", "-Werror", "-fsyntax-only", "-xc", "-"], { input: text }).status === 0;
+
+test.skipIf(!compiles("#include <libpmem.h>\n")).each(["undo-log", "redo-log", "list"])(
+  "the repaired %s compiles against the real header",
+  (name) => {
+    const text = readFileSync(path.join(folder, `${name}-broken.c`), "utf8");
+    const repair = createService().fix({ path: `${name}.c`, text });
+    expect(repair.kind).toBe("repaired");
+    expect(compiles(repair.text)).toBe(true);
+  },
+);

@@ -123,7 +123,8 @@ export function explore(
     longLoop = attempt.longLoop;
     if (!longLoop) return attempt.lastingCuts();
     const isOpenEnded = attempt.hasFinishedOne && (options.unroll ?? program.unroll) === undefined;
-    if (isOpenEnded && ROUNDS[round] >= SUSPECT_ITERATIONS) suspect = longLoop;
+    const isLong = attempt.isLongBeforeCrash && ROUNDS[round] >= SUSPECT_ITERATIONS;
+    if (isOpenEnded && isLong) suspect = longLoop;
     round++;
   }
 }
@@ -146,6 +147,8 @@ class Attempt implements Setting {
   /** Where this round cut an execution that a longer one may not. */
   longLoop: Span | undefined;
   hasFinishedOne = false;
+  /** A loop in recovery is as long as what survived, so that it varies is no sign of anything. */
+  isLongBeforeCrash = false;
   private isEndless = false;
   private readonly cuts = new Map<Span, Cut>();
   private readonly memory: Memory;
@@ -210,13 +213,14 @@ class Attempt implements Setting {
     return [...this.cuts.values()];
   }
 
-  noteStuck(action: Action): void {
+  noteStuck(action: Action, isRecovery: boolean): void {
     const { halt } = action;
     if (halt?.reason !== "cut" && halt?.reason !== "unsupported") return;
     const { place } = action;
     if (halt.reason === "unsupported") throw new Refusal("unsupported", halt.message, place.span);
     if (halt.bound === "rounds") {
       this.longLoop ??= place.span;
+      this.isLongBeforeCrash ||= !isRecovery;
       return;
     }
     if (halt.bound !== "unroll") this.isEndless = true;

@@ -29,7 +29,7 @@ export interface Setting {
   /** The run that follows one more crash. */
   recoveryAfter(crashes: number): Leaf | undefined;
   /** Told where each unfinished thread of an execution stopped. */
-  noteStuck(action: Action): void;
+  noteStuck(action: Action, isRecovery: boolean): void;
   spend(): void;
 }
 
@@ -81,7 +81,7 @@ export class Leaf {
       }
       this.isFinished = isFinished;
       if (!this.isConsistent()) return;
-      for (const { next } of this.stuckThreads()) this.setting.noteStuck(next!);
+      for (const { next } of this.stuckThreads()) this.setting.noteStuck(next!, this.crashes > 0);
       visit(this);
     }, surviving);
   }

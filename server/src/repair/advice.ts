@@ -90,16 +90,12 @@ class Fixer {
 
   /** From the outermost call inwards, since a helper's other callers may batch their flushes. */
   private *fences({ risk }: Advice): Generator<Fix> {
-    // `_mm_sfence` goes with `_mm_clwb`, even in a file that uses libpmem too.
-    const family = textOf(risk.flush![0]).slice(0, "_mm_".length);
-    const isAkin = ({ text }: Form): number => Number(text.startsWith(family));
-    const fences = this.dialect.fences.toSorted((a, b) => isAkin(b) - isAkin(a));
     for (const span of risk.flush!.toReversed()) {
       const loop = lineage(this.outline.locate(span)).findLast((entry) => isLoop(entry.statement));
       for (const after of loop ? [loop.statement.span, span] : [span]) {
         const point = this.outline.after(after);
         if (!point) continue;
-        for (const fence of this.usable(fences, span)) {
+        for (const fence of this.usable(this.dialect.fences, span)) {
           yield this.insertion(point, [fence.text], [fence]);
         }
       }

@@ -32,9 +32,16 @@ export interface Flush {
 const lineStart = (offset: number): number =>
   Math.floor(offset / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
 
+/** Whether a loop has loaded the pointer, which another loop may then load again. */
+function isElement({ terms }: Sum): boolean {
+  return [...terms].some(([{ kind, loop }, count]) => count === 1 && kind !== "stride" && loop);
+}
+
 /** What is left of the write: itself if the flush misses it, and nothing if it covers it. */
 function remainder(write: Pending, flush: Flush): Pending | undefined {
-  if (!areRelated(write.address, flush.address)) return write;
+  if (!areRelated(write.address, flush.address)) {
+    return isElement(write.address) && isElement(flush.address) ? undefined : write;
+  }
   const bytes = flush.bytes ? (constantOf(flush.bytes) ?? Infinity) : 1;
   const [at, from] = [write.address.constant, flush.address.constant];
   const difference = [...plus(write.address, flush.address, -1).terms];

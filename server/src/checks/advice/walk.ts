@@ -198,6 +198,11 @@ export class Walk {
   private compute(path: Path, { operator, left, right, type }: InstructionOf<"binary">): Sum {
     const [a, b] = [this.read(path, left), this.read(path, right)];
     const result = this.unknowns.apply(operator, a, b, type);
+    // Every loop is taken to run, so what it counts up to is not zero.
+    const isBound = operator === "lt" || operator === "ge";
+    if (isBound && termOfKind(a, "stride") && !termOfKind(b, "stride")) {
+      path.world = { ...path.world, facts: new Map(path.world.facts).set(keyOf(b), true) };
+    }
     const isEquality = operator === "eq" || operator === "ne";
     if (result.terms.size > 0 && (isEquality || (operator === "gt" && constantOf(b) === 0))) {
       const { tested, ifNonZero } = this.testOf(plus(a, b, -1));
