@@ -172,3 +172,32 @@ test("polling under a lock is soon incomplete, and a bounded retry is searched t
     executions: 71,
   });
 });
+
+test("a lock of exclusives spins once, whatever scratch registers it leaves to a callee", () => {
+  const thread = (name) => `//@ thread
+${name}:
+  adrp x0, lock
+  add x0, x0, :lo12:lock
+  mov w2, 1
+1: ldaxr w1, [x0]
+  stxr w3, w2, [x0]
+  cbnz w3, 1b
+  cbnz w1, 1b
+  b leave
+`;
+  const text = `.data
+lock: .word 0
+count: .word 0
+.text
+leave:
+  adrp x4, count
+  ldr w1, [x4, :lo12:count]
+  add w3, w1, 1
+  str w3, [x4, :lo12:count]
+  stlr wzr, [x0]
+  ret
+${thread("a")}${thread("b")}//@ always: count == 2
+`;
+  const run = runOf(text, { path: "lock.s" });
+  expect(run).toMatchObject({ complete: true, executions: 2, claims: [{ holds: true }] });
+});

@@ -101,7 +101,9 @@ test("a `transient` field is zero after a crash, on the heap too", () => {
   expect(spell(runOf(text("made = malloc(sizeof *made);")).crashOutcomes)).toEqual([
     "fixed.kept=1 fixed.lost=0 made->kept=2 made->lost=0",
   ]);
-  expect(codesOf(text("void *raw = malloc(16); made = raw;"))).toEqual(["unsupported"]);
+  expect(codesOf(text("void *raw = malloc(16); fixed.kept = 1; made = raw;"))).toEqual([
+    "unsupported",
+  ]);
 });
 
 test("a misspelt `transient` field gets a suggestion", () => {

@@ -5,6 +5,7 @@ import type { Operand, Register, Target } from "../program/instruction";
 import type { Func } from "../program/program";
 import type { Value } from "../program/value";
 import type { Span } from "../source/source-file";
+import type { Caller, Marker } from "./calls";
 import type { LoopVisit } from "./loops";
 import { PrivateMemory } from "./private-memory";
 import { CLEAN, mix, type Taint } from "./taint";
@@ -96,7 +97,7 @@ export interface Extras {
   exports: readonly Answer[];
   threadLocals: ReadonlyMap<number, Block>;
   /** The latest load-exclusive. */
-  reservation?: { address: Value; index: number };
+  reservation?: { address: Value; index: number; value: Value };
   /** The gets and puts that no poll has completed, oldest first, by the index of their write. */
   posted: readonly { node: number; write: number }[];
   /** The latest look at a completion queue with nothing due. Each look makes a new object. */
@@ -107,6 +108,9 @@ export interface Extras {
   /** What the thread's latest write to each location depends on. */
   written: ReadonlyMap<Location, Taint>;
   isContradicted: boolean;
+  lastMarker?: Marker;
+  freshCount?: number;
+  caller?: Caller;
   transaction?: Transaction;
 }
 

@@ -2,10 +2,12 @@ import type { Action, Answer, Launch, ThreadIdentity } from "../execution/action
 import type { Block, Memory, Site } from "../execution/memory";
 import type { Model } from "../models/model";
 import { findLoops } from "../program/control-flow";
-import type { Instruction } from "../program/instruction";
+import type { Instruction, Register } from "../program/instruction";
+import { NeededRegisters } from "../program/needed-registers";
 import type { Func, FunctionId, Program } from "../program/program";
 import { rewriteFunction, type Rewriter } from "../program/rewrite";
 import type { Value } from "../program/value";
+import { Lanes } from "./calls";
 import { Interpreter } from "./interpreter";
 import { LIMITS } from "./limits";
 import type { LoopBounds } from "./loops";
@@ -24,6 +26,7 @@ const KEYS_PER_RUN = 2 ** 44;
 /** A program's functions under one model's mapping, each prepared when first called. */
 export class Routines {
   private readonly routines = new Map<Func, Routine>();
+  private needed: NeededRegisters | undefined;
   private readonly siteIds = new Map<Instruction, number>();
 
   constructor(
@@ -35,7 +38,7 @@ export class Routines {
     let routine = this.routines.get(source);
     if (!routine) {
       const func = rewriteFunction(source, this.translate);
-      this.routines.set(source, (routine = { func, loops: findLoops(func) }));
+      this.routines.set(source, (routine = { func, loops: findLoops(func, this.readsOf(source)) }));
       // A site's number comes from the unmapped code, so that addresses agree between models.
       const base = this.program.functions.indexOf(source) * 2 ** 24;
       source.code.forEach((instruction, at) => {
@@ -43,6 +46,12 @@ export class Routines {
       });
     }
     return routine;
+  }
+
+  private readsOf(func: Func): ((instruction: Instruction) => Register[]) | undefined {
+    if (this.program.language !== "assembly") return undefined;
+    return (instruction) =>
+      (this.needed ??= new NeededRegisters(this.program)).readBy(func, instruction);
   }
 
   siteId(instruction: Instruction): number {
@@ -87,6 +96,7 @@ export class Runner implements Resumer {
   readonly threads: ThreadIdentity[] = [];
   private readonly threadsByKey = new Map<Value, ThreadIdentity>();
   private readonly firstKey: number;
+  private cachedLanes: Lanes | undefined;
   /** By thread id: each step that has children, once for every child. */
   private readonly remembered: Step[][] = [];
 
@@ -107,6 +117,10 @@ export class Runner implements Resumer {
     this.firstKey = options.crashes * KEYS_PER_RUN;
   }
 
+  get lanes(): Lanes {
+    return (this.cachedLanes ??= new Lanes(this.program, this.options.crashes));
+  }
+
   /** The threads that no other spawns. */
   launchProgram(): Launch[] {
     const { init, threads, functions } = this.program;
@@ -115,17 +129,24 @@ export class Runner implements Resumer {
     return [this.launch({ identity, name: "init" }, functions[init], [], false)];
   }
 
-  launchDeclared(index: number): Launch {
-    const { name, entry, node = this.hasNodes ? 1 : undefined } = this.program.threads[index];
+  launchDeclared(index: number, exports: readonly Answer[] = []): Launch {
+    const {
+      name,
+      entry,
+      sequenceSlot,
+      node = this.hasNodes ? 1 : undefined,
+    } = this.program.threads[index];
     const identity = this.identity(this.firstKey + index + 1, { declared: index });
     const isSpawned = this.program.init !== undefined;
-    return this.launch({ identity, name, node }, this.program.functions[entry], [], isSpawned);
+    const args = sequenceSlot === undefined ? [] : [exports[sequenceSlot]!];
+    return this.launch({ identity, name, node }, this.program.functions[entry], args, isSpawned);
   }
 
   /** Recovery code, or a condition. */
-  launchAlone(entry: FunctionId, name: string): Launch {
+  launchAlone(entry: FunctionId | Func, name: string): Launch {
     const identity = this.identity(this.firstKey + 1, {});
-    return this.launch({ identity, name }, this.program.functions[entry], [], false);
+    const func = typeof entry === "number" ? this.program.functions[entry] : entry;
+    return this.launch({ identity, name }, func, [], false);
   }
 
   launchChild(parent: ThreadDescription, ordinal: number, func: Func, args: Value[]): Launch {

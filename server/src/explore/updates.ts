@@ -185,7 +185,7 @@ export function* loadExclusive(
   const tags = (instruction.tags ?? 0) | Tag.Exclusive;
   const { value, taint, index } = yield* readFrom(context, prepared, { tags });
   recordRead(context, prepared);
-  machine.change({ reservation: { address, index } });
+  machine.change({ reservation: { address, index, value } });
   machine.frame.set(instruction.to, value, taint);
 }
 
@@ -212,7 +212,13 @@ export function* storeExclusive(
       pairedRead: reservation.index,
       ...dependingOn(context, prepared.address, data, choice.taint),
     });
-    recordWrite(context, prepared, value, data);
+    recordWrite(
+      context,
+      prepared,
+      value,
+      data,
+      wrap(value, instruction.type) !== reservation.value,
+    );
   } else if (reservation) {
     machine.freeChoices++;
     machine.failedUpdates++;

@@ -48,7 +48,7 @@ export function registersSet(instruction: Instruction): Register[] {
 }
 
 /** The loops of a function, at the indices of their headers. Any cycle passes through a latch. */
-export function findLoops({ code }: Func): (Loop | undefined)[] {
+export function findLoops({ code }: Func, readBy = registersRead): (Loop | undefined)[] {
   const loops = new Array<Loop | undefined>(code.length + 1).fill(undefined);
   let count = 0;
   for (const [latch, header] of backEdges(code)) {
@@ -62,7 +62,7 @@ export function findLoops({ code }: Func): (Loop | undefined)[] {
     loop.latches.add(latch);
   }
   if (count === 0) return loops;
-  const live = liveRegisters(code);
+  const live = liveRegisters(code, readBy);
   for (const loop of loops) {
     if (!loop) continue;
     loop.live = [...live[loop.header]];
@@ -106,13 +106,16 @@ function backEdges(code: readonly Instruction[]): [Target, Target][] {
 }
 
 /** For each instruction, the registers that may be read from there on before they are set. */
-export function liveRegisters(code: readonly Instruction[]): Set<Register>[] {
+export function liveRegisters(
+  code: readonly Instruction[],
+  readBy = registersRead,
+): Set<Register>[] {
   const predecessors = code.map((): Target[] => []);
   code.forEach((_, at) => successors(code, at).forEach((next) => predecessors[next]?.push(at)));
   const set = code.map(registersSet);
   const live = code.map(() => new Set<Register>());
   code.forEach((instruction, use) => {
-    for (const register of registersRead(instruction)) {
+    for (const register of readBy(instruction)) {
       const pending = [use];
       for (let at = pending.pop(); at !== undefined; at = pending.pop()) {
         if (live[at].has(register)) continue;
