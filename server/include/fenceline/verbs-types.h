@@ -56,11 +56,12 @@ enum ibv_placement_type { IBV_FLUSH_GLOBAL = 1, IBV_FLUSH_PERSISTENT };
 enum ibv_selectivity_level { IBV_FLUSH_RANGE, IBV_FLUSH_MR };
 
 struct ibv_ah;
-struct ibv_comp_channel;
-struct ibv_device;
 struct ibv_srq;
+struct ibv_xrcd;
 
-struct ibv_context { struct ibv_device *device; };
+struct ibv_device { int node_type, transport_type; char name[64], dev_name[64]; };
+struct ibv_context { struct ibv_device *device; int cmd_fd, async_fd, num_comp_vectors; };
+struct ibv_comp_channel { struct ibv_context *context; int fd; };
 struct ibv_pd { struct ibv_context *context; };
 struct ibv_mw { uint32_t rkey; };
 struct ibv_mr {
@@ -68,12 +69,18 @@ struct ibv_mr {
   struct ibv_pd *pd;
   void *addr;
   size_t length;
-  uint32_t lkey, rkey;
+  uint32_t handle, lkey, rkey;
 };
 
-struct ibv_cq { struct ibv_context *context; void *cq_context; int cqe; };
+struct ibv_cq {
+  struct ibv_context *context;
+  struct ibv_comp_channel *channel;
+  void *cq_context;
+  int cqe;
+};
 struct ibv_cq_ex {
   struct ibv_context *context;
+  struct ibv_comp_channel *channel;
   void *cq_context;
   int cqe;
   enum ibv_wc_status status;
@@ -87,7 +94,8 @@ struct ibv_qp {
   struct ibv_context *context;
   struct ibv_pd *pd;
   void *qp_context;
-  uint32_t qp_num;
+  struct ibv_srq *srq;
+  uint32_t handle, qp_num;
   enum ibv_qp_state state;
   enum ibv_qp_type qp_type;
 };
@@ -112,6 +120,8 @@ struct ibv_send_wr {
     struct { uint64_t remote_addr, compare_add, swap; uint32_t rkey; } atomic;
     struct { struct ibv_ah *ah; uint32_t remote_qpn, remote_qkey; } ud;
   } wr;
+  union { struct { uint32_t remote_srqn; } xrc; } qp_type;
+  struct { struct ibv_mw *mw; uint32_t rkey; struct ibv_mw_bind_info bind_info; } bind_mw;
 };
 
 struct ibv_wc {
@@ -120,6 +130,8 @@ struct ibv_wc {
   enum ibv_wc_opcode opcode;
   uint32_t vendor_err, byte_len, imm_data, qp_num, src_qp;
   unsigned wc_flags;
+  uint16_t pkey_index, slid;
+  uint8_t sl, dlid_path_bits;
 };
 
 /* For set-up code, which is read but not run. */
@@ -137,8 +149,9 @@ struct ibv_qp_cap { uint32_t max_send_wr, max_recv_wr, max_send_sge, max_recv_sg
 struct ibv_qp_init_attr { __QP_INIT_MEMBERS; };
 struct ibv_qp_init_attr_ex {
   __QP_INIT_MEMBERS;
-  uint32_t comp_mask;
+  uint32_t comp_mask, create_flags;
   struct ibv_pd *pd;
+  struct ibv_xrcd *xrcd;
   uint64_t send_ops_flags;
 };
 struct ibv_cq_init_attr_ex {
@@ -164,19 +177,27 @@ struct ibv_qp_attr {
   enum ibv_mtu path_mtu;
   uint32_t qkey, rq_psn, sq_psn, dest_qp_num, qp_access_flags;
   struct ibv_qp_cap cap;
-  struct ibv_ah_attr ah_attr;
-  uint16_t pkey_index;
+  int path_mig_state;
+  struct ibv_ah_attr ah_attr, alt_ah_attr;
+  uint32_t rate_limit;
+  uint16_t pkey_index, alt_pkey_index;
+  uint8_t en_sqd_async_notify, sq_draining, alt_port_num, alt_timeout;
   uint8_t max_rd_atomic, max_dest_rd_atomic, min_rnr_timer, port_num, timeout, retry_cnt, rnr_retry;
 };
 struct ibv_port_attr {
   enum ibv_port_state state;
   enum ibv_mtu max_mtu, active_mtu;
   int gid_tbl_len;
-  uint16_t lid, sm_lid;
-  uint8_t link_layer;
+  uint32_t port_cap_flags, max_msg_sz;
+  uint16_t pkey_tbl_len, lid, sm_lid;
+  uint8_t lmc, sm_sl, active_width, active_speed, phys_state, link_layer, flags;
 };
 struct ibv_device_attr {
-  uint64_t max_mr_size;
-  int max_qp, max_qp_wr, max_sge, max_cq, max_cqe, max_mr, max_qp_rd_atom;
+  char fw_ver[64];
+  uint64_t node_guid, sys_image_guid, max_mr_size, page_size_cap;
+  uint32_t vendor_id, vendor_part_id, hw_ver, device_cap_flags;
+  int max_qp, max_qp_wr, max_sge, max_sge_rd, max_cq, max_cqe, max_mr, max_pd, max_mw, max_ah;
+  int max_qp_rd_atom, max_res_rd_atom, max_qp_init_rd_atom, atomic_cap;
+  int max_srq, max_srq_wr, max_srq_sge;
   uint8_t phys_port_cnt;
 };

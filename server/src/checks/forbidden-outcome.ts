@@ -1,7 +1,9 @@
-import type { Witness } from "../execution/execution";
+import type { Edge, Execution, Witness } from "../execution/execution";
 import type { Leaf } from "../explore/leaf";
 import type { Claim } from "../program/program";
+import type { Span } from "../source/source-file";
 import type { Finding, Outcome } from "./result";
+import { placesApart } from "./trails";
 import { outcomeSeeds, reorderedPair, witnessOf } from "./witness";
 import { capitalised, describe, labelOn, spellState } from "./words";
 
@@ -18,19 +20,27 @@ export function blameReordering(
   if (!pair) return undefined;
   const { execution } = witness;
   const [earlier, later] = [describe(execution, pair.from), describe(execution, pair.to)];
-  const { kind, text, span } = execution.events[pair.to];
+  const { kind, text } = execution.events[pair.to];
+  const [earlierSpan, span] = spansOf(execution, pair);
   const isGlobal = leaf.model.hasGlobalOrder === true;
   const effect = kind === "read" ? `can return ${text}` : "can take effect";
   return {
     message: `the ${later} ${isGlobal ? "can overtake" : "is not ordered after"} the ${earlier}`,
-    span: span!,
+    span,
     label: `this ${kind} ${effect}`,
     related: labelOn(
       execution,
       pair.from,
       isGlobal ? `before this ${earlier} takes effect` : `although it follows this ${earlier}`,
-    ),
+    ).map((label) => ({ ...label, span: earlierSpan })),
   };
+}
+
+/** Requests are mostly posted by one helper, so they go by the calls that tell them apart. */
+function spansOf({ events }: Execution, { from, to }: Edge): [Span, Span] {
+  const [earlier, later] = [from, to].map((id) => ({ ...events[id], span: events[id].span! }));
+  const hasRequest = earlier.queuePair !== undefined || later.queuePair !== undefined;
+  return hasRequest ? placesApart(earlier, later) : [earlier.span, later.span];
 }
 
 /** A `forbidden` or `always` claim that a finished execution breaks. */

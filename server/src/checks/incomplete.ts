@@ -35,7 +35,10 @@ const STOPS = {
   timeout: ["the time limit was reached", "raise the time limit, or make the program smaller"],
   cancelled: ["the search was cancelled", "check again"],
   satisfied: ["the search stopped some while after its first error", "mend the errors first"],
-  hopeless: ["there are far too many", "with a claim or `observe`, it goes on to the time limit"],
+  hopeless: [
+    "they are far too many or too long",
+    "with a claim or `observe`, it goes on to the time limit",
+  ],
 } as const;
 
 /** Where a cut that has no place of its own is shown. */

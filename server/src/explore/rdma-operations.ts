@@ -91,15 +91,16 @@ export function* transfer(context: Context, instruction: Transfer): Operation {
   });
 }
 
+export function waitsForEverOn(node: number): string {
+  return `this poll waits for ever: nothing towards node ${node} is outstanding`;
+}
+
 export function* poll(context: Context, instruction: InstructionOf<"poll">): Operation {
   const { machine } = context;
   const queuePair = otherNode(context, instruction.node);
   const { posted } = machine.extras;
   const oldest = posted.find(({ node }) => node === queuePair);
-  if (!oldest) {
-    const message = `this poll waits for ever: nothing towards node ${queuePair} is outstanding`;
-    throw fault("rdma-unmatched-poll", message);
-  }
+  if (!oldest) throw fault("rdma-unmatched-poll", waitsForEverOn(queuePair));
   yield { kind: "poll", queuePair, polled: oldest.write };
   machine.effects++;
   machine.change({ posted: posted.filter((operation) => operation !== oldest) });

@@ -10,6 +10,7 @@ import type { Flow } from "./flow";
 import { hazardFindings } from "./hazards";
 import { followPaths, type Gap, type Paths } from "./paths";
 import { notTreeFenced, treeBreaches, type Breach } from "./tree-fenced";
+import { evidentlyUnmatched } from "./unmatched-poll";
 
 /** The syntactic conditions on some flows, be they all paths or those that a search took. */
 export class Reading {
@@ -65,6 +66,10 @@ export class Analysis extends Reading {
     return !this.gap && (this.paths.isExact || isFlawless);
   }
 
+  get unmatchedPolls(): Finding[] {
+    return this.paths.gap ? [] : evidentlyUnmatched(this.judgement);
+  }
+
   /** By Theorems 5 and 17 of the paper. */
   get provesRobust(): boolean {
     return !this.paths.gap && this.meetsConditions;
@@ -106,9 +111,12 @@ export function readingOf(program: Program, model: Model, bounds: ExploreOptions
     : analysis;
 }
 
-/** The warnings that need no search. A search may yet lower or drop them. */
+/** What needs no search. A search may yet lower or drop the warnings. */
 export function syntacticRuns({ program, models }: Subject): Pick<Run, "model" | "findings">[] {
   return models
     .filter(({ hasNodes }) => hasNodes && program.threads.length > 0)
-    .map((model) => ({ model: model.name, findings: analyse(program, model).findings() }));
+    .map((model) => {
+      const analysis = analyse(program, model);
+      return { model: model.name, findings: [...analysis.unmatchedPolls, ...analysis.findings()] };
+    });
 }

@@ -39,6 +39,7 @@ export class RdmaCheck {
     this.hasQuestions =
       isExhaustive ||
       program.observables.length > 0 ||
+      program.recovery !== undefined ||
       program.claims.some(({ kind }) => kind !== "robust" || !analysis.provesRobust) ||
       mayFailAssertion ||
       (gap !== undefined && instructionsOf(program).some(({ op }) => op === "assert"));
@@ -46,13 +47,15 @@ export class RdmaCheck {
   }
 
   earlyFindings(): Finding[] {
-    return this.analysis.findings();
+    return [...this.analysis.unmatchedPolls, ...this.analysis.findings()];
   }
 
-  /** A race that no search can take back. */
-  certainRace(): Finding | undefined {
-    if (this.executed) return undefined;
-    return this.earlyFindings().find(({ code }) => code === "rdma-local-race");
+  /** A fault that no search can take back. */
+  certainFault(): Finding | undefined {
+    const warnings = this.executed ? [] : this.analysis.findings();
+    return (
+      this.analysis.unmatchedPolls.at(0) ?? warnings.find(({ code }) => code === "rdma-local-race")
+    );
   }
 
   /** Ends a search that is not worth waiting for. */
@@ -83,6 +86,8 @@ export class RdmaCheck {
     const { provesRobust } = this.analysis;
     const isProved = provesRobust && run.robust !== false;
     const findings = [...run.findings, ...this.findings(run.complete, run.robust === true)];
+    const isMet = run.findings.some(({ code }) => code === "rdma-unmatched-poll");
+    if (!isMet && !run.complete) findings.push(...this.analysis.unmatchedPolls);
     const concluded = { ...run, findings, notes: [...run.notes, ...this.notes(run, isProved)] };
     if (!isProved) return concluded;
     return {
@@ -103,7 +108,7 @@ export class RdmaCheck {
     const { executed, model } = this;
     const isOverruled = executed !== undefined && isComplete && !executed.isFull;
     const found = executed ? new Reading(executed.flows(), model).findings() : [];
-    const all = isOverruled ? found : [...this.earlyFindings(), ...found];
+    const all = isOverruled ? found : [...this.analysis.findings(), ...found];
     const distinct = new Map(all.map((each) => [`${each.code} ${spanKey(each.span)}`, each]));
     return [...distinct.values()].map((finding) =>
       isRobust && finding.code === "rdma-unfenced" ? lowered(finding) : finding,

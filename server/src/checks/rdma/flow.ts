@@ -109,6 +109,25 @@ export function spinsAt(idle: Effect): boolean {
   return reached.has(idle);
 }
 
+export function leadsTo(from: Effect, to: Effect): boolean {
+  const reached = new Set(from.next);
+  for (const effect of reached) {
+    if (effect === to) return true;
+    for (const next of effect.next) reached.add(next);
+  }
+  return false;
+}
+
+/** The effects before the first branch, which every execution has. */
+export function trunkOf({ effects }: Flow): Set<Effect> {
+  const trunk = new Set([effects[0]]);
+  for (const { next } of trunk) {
+    const ways = next.filter(({ kind }) => kind !== "retry");
+    if (ways.length === 1) trunk.add(ways[0]);
+  }
+  return trunk;
+}
+
 export function countIncoming(
   effects: readonly Effect[],
   successors = (effect: Effect): Effect[] => effect.next,

@@ -42,7 +42,7 @@ function common(hazard: Hazard): Pick<Finding, "span" | "related" | "label"> {
   const [earlierSpan, span] = spansApart(earlier, later);
   const subject = earlier.queuePair === 0 ? "this write" : `this ${operationOf(earlier)}`;
   const deed = isWrite(earlier) ? "landed in" : "read";
-  const round = earlierSpan.start < span.start ? "" : ", from an earlier iteration or request,";
+  const round = earlierSpan.start < span.start ? "" : ", which comes earlier,";
   const message = `${subject}${round} may not have ${deed} ${nameOf(earlier)} by then`;
   return {
     span,

@@ -68,7 +68,7 @@ class Writer {
     const previous = index > 0 ? block.entries[index - 1].statement : undefined;
     const lines = statements.map((text) => this.indentation(block, index) + text);
     const isInline = !block.hasBraces && !startsLine(file, block.span.start);
-    const inline = statements.join(" ");
+    const inline = statements.map((text) => text.trim()).join(" ");
     if (previous?.kind === "mark") {
       // Its span is within a comment, so the code goes with what follows.
       const { start } = statement.span;

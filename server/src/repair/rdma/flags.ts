@@ -1,6 +1,6 @@
 // Where a flag can be given to a libibverbs request. Which place is the request's own is found by trial.
 import type { Edit } from "../../source/edit";
-import { encloses, textOf, type Span } from "../../source/source-file";
+import { encloses, spanKey, textOf, type Span } from "../../source/source-file";
 import { constantValue } from "../../syntax/c/constant";
 import {
   withoutConversions,
@@ -19,6 +19,16 @@ import { tagOf } from "./scope";
 const PLACES_TRIED = 8;
 
 const FLAG_MEMBERS = ["send_flags", "wr_flags"];
+
+/** The names of a parameter that turns a flag on. */
+const SWITCHES: Record<Flag, RegExp> = {
+  IBV_SEND_FENCE: /fence/i,
+  IBV_SEND_SIGNALED: /signal|^sig$/i,
+};
+const SWITCHED_ON = new Map([
+  ["0", "1"],
+  ["false", "true"],
+]);
 
 function withFlag(value: Expression, flag: Flag): Edit[] {
   const { span, kind } = withoutConversions(value);
@@ -52,13 +62,16 @@ function calleeOf({ callee }: ExpressionOf<"call">): ExpressionOf<"function"> | 
   return target.kind === "function" ? target : undefined;
 }
 
-/** In the arguments that pass flags to one of the user's helpers. */
+/** In the arguments with which one of the user's helpers is told the flags, or to set this one. */
 function inArguments(call: ExpressionOf<"call">, flag: Flag): Edit[] {
   const parameters = calleeOf(call)?.symbol.type.parameters ?? [];
   return call.args.flatMap((argument, index) => {
-    const isFlags =
-      /flag/i.test(parameters.at(index)?.name ?? "") || /IBV_SEND_/.test(textOf(argument.span));
-    return isFlags && argument.type.kind === "integer" ? withFlag(argument, flag) : [];
+    const { type, span } = argument;
+    const [name, text] = [parameters.at(index)?.name ?? "", textOf(span)];
+    if (type.kind !== "integer") return [];
+    if (/flags$/i.test(name) || text.includes("IBV_SEND_")) return withFlag(argument, flag);
+    const newText = SWITCHED_ON.get(text);
+    return newText && SWITCHES[flag].test(name) ? [{ span, newText }] : [];
   });
 }
 
@@ -90,9 +103,22 @@ function memberReadBy(node: Node): string | undefined {
   return text && `${text}${ampersand ? "." : "->"}${isBuilder ? "wr_flags" : "send_flags"}`;
 }
 
+function passesFlags(outline: Outline, call: Span, flag: Flag): boolean {
+  const statement = outline.locate(call)?.statement;
+  let passes = false;
+  if (!statement) return false;
+  walk(statement, (node) => {
+    const isIt = node.kind === "call" && spanKey(node.span) === spanKey(call);
+    passes ||= isIt && inArguments(node, flag).length > 0;
+  });
+  return passes;
+}
+
 /** `trail` leads to the call that posts the request. */
 export function flagChanges(outline: Outline, trail: readonly Span[], flag: Flag): Change[] {
-  return trail.flatMap((span, distance) => {
+  // A flag set inside a helper goes to all of its requests, so one that it is passed comes first.
+  const passing = trail.findIndex((span) => passesFlags(outline, span, flag));
+  return trail.slice(0, passing < 0 ? undefined : passing + 1).flatMap((span, distance) => {
     const entry = outline.locate(span);
     if (!entry) return [];
     const edits: Edit[] = outline.unit.globals.flatMap((global) => inInitializer(global, flag));

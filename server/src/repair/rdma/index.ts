@@ -18,6 +18,9 @@ const HASTE = 4;
 const TEXTS_WITHOUT_PROGRESS = 1_000;
 const TEXTS_TO_IMPROVE = 300;
 
+/** With more than these, a repair that cannot be ready in time is not begun. */
+const FEW_PROBLEMS = 50;
+
 /** While a search takes no longer than this, it is asked about texts that are not yet fenced. */
 const QUICK_MILLISECONDS = 200;
 
@@ -94,7 +97,14 @@ class RdmaRepair {
 
   /** Mends the first problem of the most promising draft in each way, until one checks clean. */
   private bestFirst(haste: number, limit: number): readonly Move[] | undefined {
+    const started = Date.now();
     const problems = this.problemsWith([]) ?? [];
+    // Each problem takes at least one more reading of the text.
+    const needed = problems.length * (Date.now() - started);
+    if (problems.length > FEW_PROBLEMS && started + needed > this.deadline) {
+      this.deadline = 0;
+      throw new OutOfTime();
+    }
     const open: Draft[] = [{ moves: [], cost: 0, problems }];
     const seen = new Set<string>();
     const rank = (draft: Draft): number => draft.cost + haste * CHANGE * weightOf(draft.problems);

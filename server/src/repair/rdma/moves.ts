@@ -2,8 +2,8 @@
 import type { Hazard } from "../../checks/rdma/conditions";
 import { isRemote, type Effect, type Extent, type Flow } from "../../checks/rdma/flow";
 import { remedyFor } from "../../checks/rdma/hazards";
-import { sharedDepth } from "../../checks/rdma/words";
 import type { Subject } from "../../checks/subject";
+import { sharedDepth } from "../../checks/trails";
 import { pathIn } from "../../execution/memory";
 import { encloses, textOf, type Span } from "../../source/source-file";
 import { dialectOf } from "../c/dialect";

@@ -1,6 +1,6 @@
 // What the code at a point of a function can name.
-import { encloses, textOf, type Span } from "../../source/source-file";
-import type { Variable } from "../../syntax/c/tree";
+import { encloses, type Span } from "../../source/source-file";
+import type { FunctionDefinition, Variable } from "../../syntax/c/tree";
 import type { Type } from "../../syntax/c/types";
 import { walk } from "../../syntax/c/walk";
 import type { Connection } from "../../program/program";
@@ -91,23 +91,32 @@ export function isSelfContained({ statement, block }: Entry): boolean {
   return isPlain && [...assigned].every(({ storage }) => storage === "automatic");
 }
 
-/** Hands out names that the file does not have. */
+/** Hands out names that mean nothing yet in a function. */
 export class FreshNames {
-  private readonly taken: Set<string>;
+  private readonly taken = new Map<FunctionDefinition, Set<string>>();
 
-  constructor(private readonly outline: Outline) {
-    this.taken = new Set(textOf(outline.source.span(0, Infinity)).match(/\w+/g));
-  }
+  constructor(private readonly outline: Outline) {}
 
   /** Also keeps the name free with each of the suffixes. */
-  take(stem: string, suffixes: readonly string[] = []): string {
+  take({ block }: Entry, stem: string, suffixes: readonly string[] = []): string {
+    const taken = this.namesIn(block.definition);
     const isFree = (name: string): boolean =>
-      !this.taken.has(name) && this.outline.unit.scope.lookup(name) === undefined;
+      !taken.has(name) && this.outline.unit.scope.lookup(name) === undefined;
     for (let count = 1; ; count++) {
       const name = count === 1 ? stem : `${stem}${count}`;
       if (!["", ...suffixes].every((suffix) => isFree(name + suffix))) continue;
-      this.taken.add(name);
+      taken.add(name);
       return name;
     }
+  }
+
+  private namesIn(definition: FunctionDefinition): Set<string> {
+    if (!this.taken.has(definition)) {
+      const { text } = this.outline.source;
+      const macros = text.match(/^\s*#\s*define.*/gm) ?? [];
+      const own = text.slice(definition.nameSpan.start, definition.body.span.end);
+      this.taken.set(definition, new Set([own, ...macros].join(" ").match(/\w+/g)));
+    }
+    return this.taken.get(definition)!;
   }
 }

@@ -89,7 +89,7 @@ class Writer {
     if (count <= POLLS_WRITTEN_OUT || isBounded) {
       return [...declarations, ...new Array<string[]>(count).fill(one).flat()];
     }
-    const counter = this.names.take("polled");
+    const counter = this.names.take(point.entry, "polled");
     const header = `for (int ${counter} = 0; ${counter} < ${count}; ${counter}++)`;
     return [...declarations, header, ...one.map((line) => `  ${line}`)];
   }
@@ -101,14 +101,14 @@ class Writer {
         .map(({ block }) => this.declared.get(block))
         .find((name) => name !== undefined);
     if (known) return known;
-    const name = this.names.take("wc");
+    const name = this.names.take(entry, "wc");
     this.declared.set(entry.block, name);
     declarations.push(`struct ibv_wc ${name};`);
     return name;
   }
 
-  private scratchGet({ queue, remote }: Scratch): string[] {
-    const name = this.names.take("scratch", ["_sge", "_wr", "_bad"]);
+  private scratchGet({ point, queue, remote }: Scratch): string[] {
+    const name = this.names.take(point.entry, "scratch", ["_sge", "_wr", "_bad"]);
     const declaration = `${remote.type} ${name};`;
     if (!queue) return [declaration, `get(&${name}, ${remote.address});`];
     const usesKeys = /\b[lr]key\b/.test(this.outline.source.text);

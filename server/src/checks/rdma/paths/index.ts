@@ -8,9 +8,8 @@ import { World } from "./world";
 
 export type { Gap };
 
-/** In instructions. The first is shared out among the threads, but each has the second. */
-const EXACT_STEPS = 600_000;
-const EXACT_STEPS_PER_THREAD = 100_000;
+/** In instructions: for one thread before its loops are widened, for one in all, and for all. */
+const EXACT_STEPS = 120_000;
 const STEPS_PER_THREAD = 2_000_000;
 const STEPS = 30_000_000;
 
@@ -30,10 +29,9 @@ export interface Paths {
 export function followPaths(program: Program, model: Model): Paths {
   const { threads, functions, init } = program;
   const world = new World(program, model.translate);
-  const exact = Math.max(EXACT_STEPS / threads.length, EXACT_STEPS_PER_THREAD);
   let left = STEPS;
   const follow = (walk: Walk): Walk => {
-    const fuel: Fuel = { exact, most: Math.min(left, STEPS_PER_THREAD) };
+    const fuel: Fuel = { exact: EXACT_STEPS, most: Math.min(left, STEPS_PER_THREAD) };
     left -= walk.run(fuel).steps;
     return walk;
   };

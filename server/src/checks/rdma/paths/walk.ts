@@ -137,8 +137,7 @@ export class Walk {
       case "return":
         return this.leave(instruction.values);
       case "exitThread":
-        this.endings.push(this.path.memory);
-        return false;
+        return this.end();
       case "jump":
         frame.at = instruction.target;
         return true;
@@ -155,6 +154,7 @@ export class Walk {
       case "assert": {
         const condition = this.read(instruction.condition);
         if (condition === UNKNOWN) this.isExact = false;
+        if (instruction.op === "assume" && !condition) this.markStop();
         if (instruction.op === "assert" && !condition) this.mayFailAssertion = true;
         frame.at++;
         return condition !== 0;
@@ -279,13 +279,21 @@ export class Walk {
     path.frame = { routine, call, at: 0, registers, locals: [], caller, depth, owner: path.token };
   }
 
+  private end(): false {
+    this.endings.push(this.path.memory);
+    return this.markStop();
+  }
+
+  /** Shows in the flow that a path can stop here, even where another goes on. */
+  private markStop(): false {
+    this.path.last.next.push(junction(this.path.point));
+    return false;
+  }
+
   private leave(values: readonly Operand[]): boolean {
     const { path } = this;
     const { caller, locals } = path.frame;
-    if (!caller) {
-      this.endings.push(path.memory);
-      return false;
-    }
+    if (!caller) return this.end();
     accesses.endLocals(this, locals);
     const data = values.map((value) => this.peek(value));
     const frame = (path.frame = path.own(caller));
