@@ -4,6 +4,7 @@ import { claimTopics } from "./claim-hover";
 import type { Insight, Topic } from "./insight";
 import { loadTopics } from "./load-hover";
 import { modelTopics } from "./model-hover";
+import { requestTopics } from "./rdma-hover";
 import type { Study } from "./study";
 
 /**
@@ -15,6 +16,7 @@ const PROVIDERS: ((study: Study) => Topic[])[] = [
   modelTopics,
   barrierTopics,
   loadTopics,
+  requestTopics,
 ];
 
 export function insightAt(study: Study, position: Position): Insight | undefined {

@@ -1,8 +1,9 @@
 import { durabilityInlays } from "./durability-inlays";
 import type { Inlay } from "./insight";
+import { pollInlays } from "./rdma-inlays";
 import type { Study } from "./study";
 
-const PROVIDERS: ((study: Study) => Inlay[])[] = [durabilityInlays];
+const PROVIDERS: ((study: Study) => Inlay[])[] = [durabilityInlays, pollInlays];
 
 /** Those of the checked file, in the order of its text. */
 export function inlaysOf(study: Study): Inlay[] {
