@@ -8,19 +8,15 @@ import { repairRdma } from "./rdma";
 import { searchRepair, type Effort, type RepairResult } from "./search";
 import { isFault } from "./verify";
 
-/**
- * The least time that each stage gets, and how many times the verdict's own search it may take if
- * that is more. A check only offers a repair, while `fix` was asked for one.
- */
-const EFFORTS = {
-  check: { toFind: 3000, toImprove: 1000, searches: 10 },
-  fix: { toFind: Infinity, toImprove: 10_000, searches: 50 },
-};
+/** A check only offers a repair, so it allows a multiple of what its own search took, up to this. */
+const LONGEST_IN_A_CHECK = 20_000;
 
-export function effortFor(command: keyof typeof EFFORTS, searchMilliseconds: number): Effort {
-  const { toFind, toImprove, searches } = EFFORTS[command];
-  const scaled = searches * searchMilliseconds;
-  return { toFind: Math.max(toFind, scaled), toImprove: Math.max(toImprove, scaled) };
+export function effortFor(command: "check" | "fix", searchMilliseconds: number): Effort {
+  if (command === "fix") {
+    return { toFind: Infinity, toImprove: Math.max(10_000, 50 * searchMilliseconds) };
+  }
+  const scaled = Math.min(20 * searchMilliseconds, LONGEST_IN_A_CHECK);
+  return { toFind: Math.max(3000, scaled), toImprove: Math.max(1000, scaled / 2) };
 }
 
 /** The faults that no edit of ours removes, whatever their witness. */
@@ -29,7 +25,7 @@ const HOPELESS = ["syntax", "unsupported", "impossible-invariant"];
 function obstacleAmong(findings: readonly Finding[]): Finding | undefined {
   const faults = findings.filter(isFault);
   const isUndecided = faults.every(({ code }) => code === "incomplete");
-  return isUndecided ? faults.at(0) : faults.find(({ code }) => HOPELESS.includes(code));
+  return isUndecided ? faults.at(0) : faults.find(({ code, isInherent }) => isInherent ?? HOPELESS.includes(code));
 }
 
 export function mayBeRepaired(findings: readonly Finding[]): boolean {
@@ -56,6 +52,7 @@ export function reasonFor(result: Exclude<RepairResult, { kind: "repaired" }>): 
   if (result.kind === "out of time") return "time ran out before a repair could be verified";
   const { obstacle } = result;
   if (!obstacle) return "no flush, fence or stronger order makes it check clean";
+  if (obstacle.isInherent) return `the algorithm is wrong, even under SC: ${obstacle.message}`;
   if (obstacle.code === "incomplete") return `no repair can be verified, since ${obstacle.message}`;
   return `no flush, fence or stronger order mends this: ${obstacle.message}`;
 }

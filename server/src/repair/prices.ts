@@ -47,7 +47,7 @@ export function translated(operations: readonly Operation[], model: Model): Oper
   return operations.flatMap((operation) => model.translate({ ...operation, span }));
 }
 
-/** Undefined if some model refuses the operations, or if they mean nothing under any. */
+/** The mean. Undefined if some model refuses the operations, or if they mean nothing under any. */
 export function priceUnder(
   operations: readonly Operation[],
   models: readonly Model[],
@@ -55,7 +55,7 @@ export function priceUnder(
   const forms = models.map((model) => translated(operations, model));
   if (forms.flat().some(({ op }) => op === "unsupported")) return undefined;
   const prices = forms.map((form) => form.reduce((sum, one) => sum + priceOfOne(one), 0));
-  return Math.max(...prices) || undefined;
+  return Math.round(prices.reduce((a, b) => a + b) / prices.length) || undefined;
 }
 
 /** Of the codes that do the same under every model, the cheapest. */

@@ -9,8 +9,8 @@ import { isWritten, type Line, type Listing, type Point } from "./listing";
 import { mayChange, registersIn, Scratch } from "./registers";
 
 export interface AsmCode extends Code {
-  /** Both are given where the code is more than the one instruction in `text`. */
   title?: string;
+  /** Where the code is more than the one instruction in `text`. */
   instructionsAt?(point: Point): string[];
 }
 
@@ -151,7 +151,8 @@ export class Flushes {
       isValidAt: (point: Point) =>
         address.isValidAt(point) && (!compute || !!this.scratch.at(point)),
     };
-    if (!compute) return { ...common, text: `${kind === "dc.cvap" ? "dc cvap," : kind} ${text}` };
+    if (kind !== "dc.cvap") return { ...common, text: `${kind} ${text}` };
+    if (!compute) return { ...common, text: `dc cvap, ${text}`, title: "dc cvap" };
     const instructionsAt = (point: Point): string[] => {
       const scratch = this.scratch.at(point)!;
       return [...compute(scratch), `dc cvap, ${scratch}`];

@@ -44,6 +44,9 @@ const TAG_PRICES = new Map([
   [Tag.Acquire | Tag.Release, ORDER_PRICES.acq_rel],
 ]);
 
+/** An exchange whose result is dropped is a store, on which one looks for a release. */
+const ACQUIRING_STORE = 10;
+
 export class AssemblyLanguage implements Language<Point> {
   private readonly listing: Listing;
   private readonly fences: Code[];
@@ -88,7 +91,13 @@ export class AssemblyLanguage implements Language<Point> {
     if (!line || !isWritten(line.instruction)) return [];
     if (!this.strengthenings.has(line)) {
       const possible = [...TAG_PRICES].filter(([tags]) => mnemonicWith(line.instruction, tags));
-      const made = possible.map(([tags, price]) => ({ site: line, strength: { tags }, price }));
+      const [result] = line.instruction.operands;
+      const isStore = result.kind === "register" && result.register.kind === "zero";
+      const made = possible.map(([tags, price]) => ({
+        site: line,
+        strength: { tags },
+        price: price + (isStore && tags & Tag.Acquire ? ACQUIRING_STORE : 0),
+      }));
       this.strengthenings.set(line, made);
     }
     return this.strengthenings.get(line)!;

@@ -26,7 +26,7 @@ interface Site {
 }
 
 const ORDER_WORD =
-  /\b(memory_order_|__ATOMIC_|)(relaxed|consume|acquire|release|acq_rel|seq_cst)\b/gi;
+  /\b(?:(memory_order_|)(relaxed|consume|acquire|release|acq_rel|seq_cst)|(__ATOMIC_)([A-Z_]+))\b/g;
 
 const STRONGER: Record<OrderKind, Order[]> = {
   loadOrder: ["acquire", "seq_cst"],
@@ -45,8 +45,8 @@ function orderNamed(name: string): Order {
 function wordsIn({ file, start, end }: Span): Word[] {
   return [...file.text.slice(start, end).matchAll(ORDER_WORD)].map((match) => ({
     span: file.span(start + match.index, start + match.index + match[0].length),
-    order: orderNamed(match[2].toLowerCase()),
-    prefix: match[1],
+    order: orderNamed(match[2] ?? match[4].toLowerCase()),
+    prefix: match[1] ?? match[3],
   }));
 }
 

@@ -1,5 +1,5 @@
 // The statements of a C file as blocks, with the points between them where code can go.
-import { encloses, spanKey, type SourceFile, type Span } from "../../source/source-file";
+import { spanKey, type SourceFile, type Span } from "../../source/source-file";
 import { constantValue } from "../../syntax/c/constant";
 import type { CodeSpan } from "../../syntax/c/token";
 import type { FunctionDefinition, Statement } from "../../syntax/c/tree";
@@ -124,7 +124,10 @@ export class Outline {
 }
 
 function innermost(blocks: readonly Block[], span: Span): Entry | undefined {
-  const block = blocks.find((candidate) => encloses(candidate.span, span));
-  const entry = block?.entries.find(({ statement }) => encloses(statement.span, span));
+  // By path, since each reading of a text has its own copy of a header.
+  const holds = ({ file, start, end }: Span): boolean =>
+    start <= span.start && span.end <= end && file.path === span.file.path;
+  const block = blocks.find((candidate) => holds(candidate.span));
+  const entry = block?.entries.find(({ statement }) => holds(statement.span));
   return entry && (innermost(entry.children, span) ?? entry);
 }
