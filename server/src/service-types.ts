@@ -22,6 +22,8 @@ export interface Settings {
   /** Names or `.cat` paths. They override the file's own. */
   models?: string[];
   unroll?: number;
+  /** Overrides the numbers of the file's `clients` lines. */
+  clients?: { threads: number; calls: number };
   timeoutSeconds?: number;
   defines?: Record<string, string>;
   includeDirs?: string[];
@@ -33,6 +35,8 @@ export interface Settings {
   hints?: boolean;
   /** Count once the executions that differ only in swapping like threads. Default: false. */
   symmetry?: boolean;
+  /** Report each function's costs, as a file with a `cost` claim always does. Default: false. */
+  costs?: boolean;
   /** Search to the end even long after an error has been found. Default: false. */
   exhaustive?: boolean;
   /** Attach drawings to the report. Default: false. */
@@ -66,6 +70,8 @@ export interface Service {
   check(document: Document, options?: CheckOptions): FileReport;
   /** With `tighten`, removes what is redundant from a file that checks clean. */
   fix(document: Document, options?: CheckOptions & { tighten?: boolean }): FixResult;
+  /** Counts what each function costs. The report has `costs` unless the file is refused, and no runs. */
+  costs(document: Document, options?: CheckOptions): FileReport;
   /**
    * What is known of `earlierText`, moved to the document with no search, if the two differ only
    * in comments and white space. The settings, and the files that both read, must be unchanged.

@@ -1,5 +1,7 @@
 import { findAdvice, worthShowing } from "./checks/advice";
 import { syntacticRuns } from "./checks/rdma/analysis";
+import { measureCosts } from "./checks/cost";
+import { incomplete } from "./checks/incomplete";
 import type { Finding, Run } from "./checks/result";
 import { runModel } from "./checks/run";
 import type { Subject } from "./checks/subject";
@@ -87,6 +89,7 @@ class FencelineService implements Service {
     if (options.hints && checked.subject && !checked.findings.some(isFault)) {
       checked.findings.push(...findRedundant(checked.subject, checked.runs));
     }
+    if (options.costs || checked.program?.costClaims) addCosts(checked);
     return fileReport(checked, options.drawings === true);
   }
 
@@ -104,6 +107,15 @@ class FencelineService implements Service {
     }
     const text = applyEdits(document.text, result.fix.edits);
     return { kind: "repaired", text, fix: fixReport(result.fix) };
+  }
+
+  costs(document: Document, options: CheckOptions = {}): FileReport {
+    const opened = this.open(document, options);
+    addCosts(opened);
+    const { program, costs, findings } = opened;
+    const unroll = options.unroll ?? program?.unroll;
+    for (const cut of costs?.cuts ?? []) findings.push(incomplete(program!, cut, unroll));
+    return fileReport(opened, false);
   }
 
   carryOver(
@@ -167,7 +179,7 @@ class FencelineService implements Service {
     const { subject, dependencies } = this.open(document, options);
     const { models, unroll, defines, includeDirs, timeoutSeconds } = options;
     const files = dependencies.map((path) => [path, this.readFile(path)]);
-    const inputs = [models, unroll, defines, includeDirs, files];
+    const inputs = [options.clients, models, unroll, defines, includeDirs, files];
     return subject && this.studies.of(subject, inputs, timeoutSeconds);
   }
 
@@ -193,11 +205,11 @@ class FencelineService implements Service {
       return;
     }
     const { defines, includeDirs, unroll, symmetry, isCancelled } = options;
-    const loadOptions = { readFile, defines, includeDirs };
+    const loadOptions = { readFile, clients: options.clients, defines, includeDirs };
     const { program, diagnostics } = loadProgram(opened.source, loadOptions);
     opened.findings.push(...diagnostics);
     if (!program) return;
-    const claim = program.claims.at(0);
+    const claim = program.claims.at(0) ?? program.costClaims?.at(0);
     if (claim && program.threads.length === 0) {
       const message = "nothing runs for this claim to be about: add a `//@ thread`, or a `main`";
       throw new Refusal("syntax", message, claim.span);
@@ -241,6 +253,12 @@ class FencelineService implements Service {
     opened.findings = withRuns(opened.runs);
     return opened;
   }
+}
+
+function addCosts(opened: Opened): void {
+  const { subject } = opened;
+  if (subject)
+    refusing(opened, () => (opened.costs = measureCosts(subject.program, subject.bounds)));
 }
 
 /** Turns a refusal into its diagnostic. */

@@ -1,5 +1,5 @@
 import type { Witness } from "../execution/execution";
-import type { Claim } from "../program/program";
+import type { Claim, CostClaim } from "../program/program";
 import type { Diagnostic } from "../source/diagnostic";
 import type { Edit } from "../source/edit";
 
@@ -18,6 +18,8 @@ export interface Finding extends Diagnostic {
   /** One sentence that says what goes wrong in the witness. */
   summary?: string;
   fixes?: Fix[];
+  /** It is there even under SC with every write persisting at once, so no repair is looked for. */
+  isInherent?: boolean;
   /** Of a shared search: what identifies the fault, and the task in which it was first met. */
   fault?: string;
   task?: number;
@@ -43,6 +45,7 @@ export interface Run {
   outcomes: Outcome[];
   crashOutcomes?: Outcome[];
   claims: { claim: Claim; verdict: Verdict }[];
+  costClaims?: { claim: CostClaim; verdict: Verdict }[];
   /** Only where robustness is claimed or implied; null if undecided. */
   robust?: boolean | null;
   /** Of a litmus test: how many executions satisfy its proposition, how many do not, and one. */

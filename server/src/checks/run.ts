@@ -4,9 +4,11 @@ import { speaksOfCrashes } from "../models/choice";
 import type { Model } from "../models/model";
 import type { Claim, Program } from "../program/program";
 import { Causes } from "./causes";
+import { costVerdicts } from "./cost";
 import { impossibleOutcome } from "./forbidden-outcome";
 import { incomplete } from "./incomplete";
 import { afterCrash } from "./lost-write";
+import { holdsWithinBound, notesOnClients } from "./objects/verdicts";
 import { RdmaCheck } from "./rdma/check";
 import type { Finding, Run, Verdict } from "./result";
 import { claimKey } from "./sink";
@@ -51,6 +53,16 @@ function orderedStatesOf(
 
 /** Checks a program under one model, and gives each claim its verdict. */
 export function runModel(program: Program, model: Model, options: RunOptions = {}): Run {
+  const run = runSearch(program, model, options);
+  run.costClaims = costVerdicts(program, options);
+  for (const { verdict } of run.costClaims) {
+    if (verdict.kind !== "holds") run.findings.push(verdict.finding);
+    if (verdict.kind === "incomplete") Object.assign(run, { complete: false, settled: undefined });
+  }
+  return run;
+}
+
+function runSearch(program: Program, model: Model, options: RunOptions): Run {
   if (UnboundedCheck.suits(program, model)) return searchMonitored(program, model, options);
   if (!model.hasNodes) return searchModel(program, model, options);
   const rdma = new RdmaCheck(program, model, options.exhaustive);
@@ -136,6 +148,19 @@ export function firstFailure(
   model: Model,
   options: ExploreOptions = {},
 ): Finding | undefined {
+  const found = firstInSearch(program, model, options);
+  if (found) return found;
+  for (const { verdict } of costVerdicts(program, options)) {
+    if (verdict.kind !== "holds") return verdict.finding;
+  }
+  return undefined;
+}
+
+function firstInSearch(
+  program: Program,
+  model: Model,
+  options: ExploreOptions,
+): Finding | undefined {
   if (UnboundedCheck.suits(program, model)) return firstMonitored(program, model, options);
   if (!model.hasNodes) return firstFound(program, model, options);
   const rdma = new RdmaCheck(program, model);
@@ -185,6 +210,7 @@ function assemble(survey: Survey, failures: Map<string, Finding>, warnings: Find
     const witness = survey.examples.get(claim);
     if (witness) return { kind: "holds", witness };
     if (!complete) return { kind: "incomplete", finding: warnings[0] };
+    if ("isOnObjects" in claim) return holdsWithinBound(program, claim, survey.objects!.example);
     if (claim.kind !== "allowed") return { kind: "holds" };
     return { kind: "fails", finding: impossibleOutcome(claim, model.name) };
   };
@@ -192,6 +218,7 @@ function assemble(survey: Survey, failures: Map<string, Finding>, warnings: Find
   const ofClaims = claims.flatMap(({ verdict }) =>
     verdict.kind === "fails" ? [verdict.finding] : [],
   );
+  const hints = survey.objects?.hints.values() ?? [];
   const isRobust = failures.has(ROBUSTNESS) ? false : complete || null;
   return {
     model: model.name,
@@ -209,7 +236,7 @@ function assemble(survey: Survey, failures: Map<string, Finding>, warnings: Find
     flags: [...survey.flags],
     symmetry: symmetry === undefined ? undefined : symmetry === true,
     notes: notesOn(survey, complete),
-    findings: [...new Set([...failures.values(), ...ofClaims, ...warnings])],
+    findings: [...new Set([...failures.values(), ...ofClaims, ...warnings, ...hints])],
   };
 }
 
@@ -223,6 +250,7 @@ function notesOn(survey: Survey, complete: boolean): string[] {
   if (complete && survey.isWhole && executions === 0 && failureCount === 0) notes.push(VACUOUS);
   const isClean = complete && survey.isWhole && failureCount === 0;
   notes.push(...(survey.crashes?.process.conclude(program, isClean) ?? []));
+  notes.push(...notesOnClients(program));
   const { symmetry } = survey.conclusion;
   if (symmetry === true) {
     notes.push(

@@ -1,18 +1,22 @@
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, Option } from "commander";
 import { version } from "../../../package.json";
+import { CONDITIONS } from "../history/conditions";
 import { printable } from "../report/escape";
 import { Status } from "../report/status";
 import { check, outcomes } from "./check";
 import { internalError } from "./checker";
+import { cost } from "./cost";
 import { explain } from "./explain";
 import { causeOf } from "./files";
 import { fix } from "./fix";
+import type * as History from "./history";
 import { merge } from "./merge";
 import {
   addCommonOptions,
   colourOption,
   formatOption,
   respell,
+  seconds,
   shard,
   wholeNumber,
 } from "./options";
@@ -82,6 +86,9 @@ function commands(): Command {
     .option("--line <n>", "the finding or claim on this line (default: the first)", wholeNumber)
     .option("--all", "show every event, not just those that matter")
     .action(exitWith(explain));
+  fileCommand("cost", "count each function's CASes, flushes and fences")
+    .addOption(formatOption("text", "json"))
+    .action(exitWith(cost));
   program
     .command("merge")
     .description("join the JSON of all the shards into the verdict")
@@ -89,6 +96,19 @@ function commands(): Command {
     .addOption(formatOption("text", "json", "sarif"))
     .addOption(colourOption())
     .action(exitWith(merge));
+  program
+    .command("history")
+    .description("check a recorded history of multi-word CAS, or one of Jepsen's")
+    .argument("<file...>", "JSON Lines, EDN or a Jepsen log; - for standard input")
+    .addOption(
+      new Option("--condition <condition>", "when an operation cut by a crash may take effect")
+        .choices(CONDITIONS)
+        .default(CONDITIONS[0]),
+    )
+    .addOption(formatOption("text", "json"))
+    .option("--timeout <seconds>", "give up the general search after this long", seconds)
+    .addOption(colourOption())
+    .action(exitWith(history));
   program
     .command("lsp")
     .description("run the language server")
@@ -106,8 +126,16 @@ function exitWith<Operand, Options>(
   };
 }
 
+function loadBundle(name: string): unknown {
+  return process.getBuiltinModule("node:module").createRequire(__filename)(`./${name}.js`);
+}
+
+function history(files: string[], options: History.HistoryCommandOptions): Promise<Status> {
+  return (loadBundle("history") as typeof History).history(files, options);
+}
+
 /** The server is a bundle of its own, which starts on being loaded and reads `process.argv`. */
 function serveLanguage({ stdio }: { stdio?: boolean }): void {
   if (!stdio) process.argv.push("--stdio");
-  process.getBuiltinModule("node:module").createRequire(__filename)("./server.js");
+  loadBundle("server");
 }

@@ -3,10 +3,11 @@ import { Graph } from "../execution/graph";
 import { Memory, Restart, Sites } from "../execution/memory";
 import { speaksOfCrashes } from "../models/choice";
 import type { Model } from "../models/model";
-import type { FunctionId, Program } from "../program/program";
+import type { Func, FunctionId, Program } from "../program/program";
 import { Refusal } from "../source/diagnostic";
 import type { Span } from "../source/source-file";
 import { Budget, Stop, type BudgetOptions, type StopReason } from "./budget";
+import { ConditionRunner } from "./condition";
 import { Leaf, noFinalMemory, type Setting } from "./leaf";
 import { LIMITS } from "./limits";
 import { Parking, UnorderedWrites } from "./parking";
@@ -74,7 +75,6 @@ interface Knowledge {
   /** Why symmetry reduction is off, though it was asked for. */
   asymmetry?: string;
   routines: Routines;
-  conditions: Routines;
 }
 
 /**
@@ -98,7 +98,6 @@ export function explore(
       ? "the model has no coherence order"
       : model.growth && "the model allows cycles of program order and reads-from",
     routines: new Routines(program, model.translate),
-    conditions: new Routines(program, (instruction) => [instruction]),
   };
   let longLoop: Span | undefined;
   let suspect: Span | undefined;
@@ -154,8 +153,8 @@ class Attempt implements Setting {
   private readonly memory: Memory;
   private readonly budget: Budget;
   private readonly runs: Leaf[] = [];
-  private readonly conditions: Action[] = [];
-  private conditionRunner: Runner | undefined;
+  private readonly inspections = new Map<string, Leaf>();
+  private conditions: ConditionRunner | undefined;
   private splitter: Splitter | undefined;
   private symmetry: Symmetry | undefined;
 
@@ -232,15 +231,7 @@ class Attempt implements Setting {
   }
 
   condition(id: FunctionId): Action {
-    this.conditionRunner ??= new Runner({
-      routines: this.knowledge.conditions,
-      memory: this.memory,
-      bounds: { rounds: LIMITS.iterations },
-      // Past any real run, so that its locals are nobody else's.
-      crashes: 255,
-      hasLooseUpdates: false,
-    });
-    return (this.conditions[id] ??= this.conditionRunner.launchAlone(id, "condition").first);
+    return (this.conditions ??= new ConditionRunner(this.program, this.memory)).start(id);
   }
 
   recoveryAfter(crashes: number): Leaf | undefined {
@@ -248,13 +239,22 @@ class Attempt implements Setting {
     return (this.runs[crashes] ??= this.newRun(crashes));
   }
 
-  private newRun(crashes: number, splitter?: Splitter): Leaf {
+  inspectionAfter(crashes: number, key: string, make: () => Func): Leaf {
+    const name = `${crashes} ${key}`;
+    if (!this.inspections.has(name))
+      this.inspections.set(name, this.newRun(crashes, undefined, make()));
+    return this.inspections.get(name)!;
+  }
+
+  private newRun(crashes: number, splitter?: Splitter, entry?: Func): Leaf {
     const { model, memory, program, rounds } = this;
     const { routines, hasLooseUpdates, canPark, width } = this.knowledge;
     const bounds = { unroll: this.options.unroll ?? program.unroll, rounds };
     const runner = new Runner({ routines, memory, model, bounds, crashes, hasLooseUpdates });
     const launches =
-      crashes === 0 ? runner.launchProgram() : [runner.launchAlone(program.recovery!, "recovery")];
+      crashes === 0
+        ? runner.launchProgram()
+        : [runner.launchAlone(entry ?? program.recovery!, "recovery")];
     const graph = new Graph(width, crashes > 0);
     const isSymmetric = crashes === 0 && this.options.symmetry && !this.knowledge.asymmetry;
     const symmetry = isSymmetric ? new Symmetry(graph, program, ordersWrites(model)) : undefined;

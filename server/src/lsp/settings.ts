@@ -14,6 +14,7 @@ export interface EditorSettings {
   defines: Record<string, string | number>;
   hints: boolean;
   codeLens: boolean;
+  costs: boolean;
   inlayHints: boolean;
 }
 
@@ -28,6 +29,7 @@ export const DEFAULT_SETTINGS: EditorSettings = {
   defines: {},
   hints: true,
   codeLens: true,
+  costs: false,
   inlayHints: true,
 };
 
@@ -71,6 +73,7 @@ const RULES: Record<keyof EditorSettings, Rule> = {
   },
   hints: flag,
   codeLens: flag,
+  costs: flag,
   inlayHints: flag,
 };
 
@@ -99,6 +102,7 @@ export function serviceSettings(settings: EditorSettings, folder: string): Setti
   return {
     models: models.length > 0 ? models : undefined,
     unroll: settings.unroll ?? undefined,
+    costs: settings.costs,
     timeoutSeconds: settings.timeoutSeconds || Infinity,
     includeDirs: settings.includeDirs.map(resolve),
     defines: Object.fromEntries(defines),

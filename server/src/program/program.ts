@@ -2,6 +2,7 @@ import type { Diagnostic } from "../source/diagnostic";
 import type { ReadFile, SourceFile, Span } from "../source/source-file";
 import type { TranslationUnit } from "../syntax/c/unit";
 import type { Instruction } from "./instruction";
+import type { ClientBound, Library, ObjectClaim } from "./objects/library";
 import type { ScalarShape, Shape } from "./shape";
 
 export const CACHE_LINE_BYTES = 64;
@@ -36,6 +37,8 @@ export interface Func {
   /** Of the registers that stand for a named local. */
   registerNames?: ReadonlyMap<number, string>;
   code: Instruction[];
+  /** Where its calls are recorded: an index into `Library.operations`. */
+  operation?: number;
 }
 
 export interface Global {
@@ -74,6 +77,8 @@ export interface Thread {
   span: Span;
   /** Called with zeros for its parameters. */
   entry: FunctionId;
+  /** Of a generated client: the slot in which `init` exports its argument. */
+  sequenceSlot?: number;
   node?: number;
 }
 
@@ -90,6 +95,7 @@ export interface Observable {
 
 /** `span` is the condition, or the keywords of a claim that has none. */
 export type Claim =
+  | ObjectClaim
   | {
       kind: "allowed" | "forbidden" | "always" | "after crash";
       span: Span;
@@ -97,6 +103,14 @@ export type Claim =
       condition: FunctionId;
     }
   | { kind: "robust" | "persists in order"; span: Span };
+
+/** About each call of a function, under no model. `test` imports the counts, by `COST_NAMES`. */
+export interface CostClaim {
+  kind: "cost";
+  span: Span;
+  functionName: string;
+  test: FunctionId;
+}
 
 export type ClaimKind = Claim["kind"];
 
@@ -135,8 +149,10 @@ export interface Program {
   arguments?: string[];
   /** The files that exist from the start, filled with zeros. */
   files?: { path: string; bytes: number }[];
+  library?: Library;
   observables: Observable[];
   claims: Claim[];
+  costClaims?: CostClaim[];
   /** Whether some struct has a `transient` field, so that each heap block needs its type. */
   hasTransientFields?: boolean;
   question?: Question;
@@ -150,6 +166,8 @@ export interface LoadOptions {
   readFile?: ReadFile;
   defines?: Readonly<Record<string, string>>;
   includeDirs?: readonly string[];
+  /** Overrides the numbers of the `clients` lines. */
+  clients?: ClientBound;
 }
 
 /** What a front end gives. There is no program where an error was reported. */

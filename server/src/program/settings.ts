@@ -1,10 +1,15 @@
 // The annotations that mean the same in every language.
 import { Refusal } from "../source/diagnostic";
 import type { Annotation, Name } from "../syntax/annotations/annotation";
+import { isObjectKeyword } from "../syntax/annotations/objects";
 import type { Global, Program } from "./program";
 
 /** Applies an annotation that holds no code and names no global; it ignores the others. */
 export function applySetting(program: Program, annotation: Annotation): void {
+  if (isObjectKeyword(annotation.kind)) {
+    const message = `the \`${annotation.kind}\` annotation is supported only in C and \`.fence\` files`;
+    throw new Refusal("unsupported", message, annotation.keyword);
+  }
   switch (annotation.kind) {
     case "model":
       program.models.push(...annotation.models.map(({ text, span }) => ({ name: text, span })));
@@ -23,6 +28,8 @@ export function applySetting(program: Program, annotation: Annotation): void {
     case "persists in order":
       program.claims.push({ kind: annotation.kind, span: annotation.span });
       break;
+    case "cost":
+      throw new Refusal("unsupported", "`cost` is supported only in C", annotation.keyword);
     case "connect":
       throw new Refusal(
         "unsupported",

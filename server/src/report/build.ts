@@ -1,13 +1,17 @@
+import type { Costs } from "../checks/cost";
 import type { Finding, Fix, Run, Verdict } from "../checks/result";
 import { spellState } from "../checks/words";
 import type { Witness } from "../execution/execution";
-import type { Claim, Program } from "../program/program";
+import { nextBound, spellBound, type Library } from "../program/objects/library";
+import type { Claim, CostClaim, Program } from "../program/program";
 import { severityOf, type Label } from "../source/diagnostic";
 import { lineOf, rangeOf, spanKey, type SourceFile, type Span } from "../source/source-file";
+import { costReports } from "./costs";
 import { drawWitness } from "./drawing/build";
 import { observationOf } from "./merge";
 import type {
   ClaimReport,
+  ClientsReport,
   DiagnosticReport,
   Drawing,
   FileReport,
@@ -21,6 +25,7 @@ export interface Checked {
   runs: Run[];
   findings: Finding[];
   dependencies: string[];
+  costs?: Costs;
 }
 
 export function fixReport({ title, edits }: Fix): FixReport {
@@ -47,8 +52,9 @@ export function fileReport(checked: Checked, withDrawings: boolean): FileReport 
     withDrawings && witness ? drawWitness(witness, summary, model) : undefined;
   const diagnostics = findings.map((finding) => diagnosticReport(finding, source, draw));
   diagnostics.sort(({ range: a }, { range: b }) => a.start.line - b.start.line);
+  const costs = checked.costs && costReports(checked.costs, source);
   const runReports = program ? runs.map((run) => runReport(run, program, draw)) : [];
-  return { path: source.path, runs: runReports, diagnostics, dependencies };
+  return { path: source.path, runs: runReports, diagnostics, costs, dependencies };
 }
 
 type Draw = (witness: Witness | undefined, summary: string, model: string) => Drawing | undefined;
@@ -89,10 +95,17 @@ function diagnosticReport(finding: Finding, source: SourceFile, draw: Draw): Dia
 }
 
 function exampleSummary(witness: Witness | undefined): string {
+  if (witness?.history)
+    return "Every execution has a legal order of its calls. This is one of them.";
   return `This execution ends with ${spellState(witness?.state ?? {})}.`;
 }
 
-function claimReport(claim: Claim, verdict: Verdict, model: string, draw: Draw): ClaimReport {
+function claimReport(
+  claim: Claim | CostClaim,
+  verdict: Verdict,
+  model: string,
+  draw: Draw,
+): ClaimReport {
   const place = { line: lineOf(claim.span), range: rangeOf(claim.span), kind: claim.kind };
   if (verdict.kind === "holds") {
     const drawing = draw(verdict.witness, exampleSummary(verdict.witness), model);
@@ -103,14 +116,22 @@ function claimReport(claim: Claim, verdict: Verdict, model: string, draw: Draw):
   return { ...place, holds, drawing: draw(witness, summary ?? message, model) };
 }
 
-function runReport(run: Run, { question, observables }: Program, draw: Draw): RunReport {
+function clientsReport(library: Library | undefined): ClientsReport | undefined {
+  const bound = spellBound(library?.clients ?? []);
+  return bound ? { bound, next: nextBound(library!.clients) } : undefined;
+}
+
+function runReport(run: Run, { question, observables, library }: Program, draw: Draw): RunReport {
   const { model, complete, executions, outcomes, crashOutcomes, robust, answer, notes } = run;
-  const claims = run.claims.map(({ claim, verdict }) => claimReport(claim, verdict, model, draw));
+  const claims = [...run.claims, ...(run.costClaims ?? [])].map(({ claim, verdict }) =>
+    claimReport(claim, verdict, model, draw),
+  );
   const verdict = { model, complete, executions, outcomes, crashOutcomes, claims, robust };
   const report = {
     ...verdict,
     settled: run.settled,
     provedStates: run.provedStates,
+    clients: clientsReport(library),
     symmetry: run.symmetry,
     notes,
     share: run.share,

@@ -70,6 +70,14 @@ export interface LitmusReport {
   drawing?: Drawing;
 }
 
+/** How many calls the generated clients make. */
+export interface ClientsReport {
+  /** Such as "2 x 2". */
+  bound: string;
+  /** The next bound to try, as `Settings.clients`. Missing at the limit. */
+  next?: { threads: number; calls: number };
+}
+
 export interface RunReport {
   model: string;
   complete: boolean;
@@ -84,6 +92,7 @@ export interface RunReport {
   robust?: boolean | null;
   observation?: "never" | "sometimes" | "always" | null;
   litmus?: LitmusReport;
+  clients?: ClientsReport;
   /** Where it was asked for: whether `executions` is reduced by symmetry. */
   symmetry?: boolean;
   /** Only in a share of a search, for merging. */
@@ -91,10 +100,24 @@ export interface RunReport {
   notes: string[];
 }
 
+/** What the finished calls of one function cost, with each thread running alone. */
+export interface CostReport {
+  function: string;
+  range: Range;
+  /** False where a bound cut those runs, so that other counts may be possible. */
+  complete: boolean;
+  counts: Record<
+    "cas" | "flush" | "fence" | "tx" | "load" | "store",
+    { least: number; greatest: number }
+  >;
+}
+
 export interface FileReport {
   path: string;
   runs: RunReport[];
   diagnostics: DiagnosticReport[];
+  /** In a file with a `cost` claim, and wherever they were asked for. */
+  costs?: CostReport[];
   /** The other files that were read: headers and `.cat` models. */
   dependencies: string[];
 }

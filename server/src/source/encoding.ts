@@ -31,12 +31,10 @@ export function decode(bytes: Uint8Array): Decoded | Undecodable {
   if (bytes.length > MAX_FILE_BYTES) {
     return { problem: `it is larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MB` };
   }
-  const opensWith = (mark: number[]): boolean => mark.every((byte, i) => bytes[i] === byte);
-  if (UTF32_MARKS.some(opensWith)) return { problem: "it is in UTF-32; save it as UTF-8" };
-
-  const [marked, mark = []] = MARKS.find(([, mark]) => opensWith(mark)) ?? [];
-  const body = bytes.subarray(mark.length);
-  const decoded = decodeBody(body, marked ?? unmarkedUtf16(body) ?? "utf-8");
+  const form = sniffEncoding(bytes);
+  if ("problem" in form) return form;
+  const { mark } = form;
+  const decoded = decodeBody(bytes.subarray(mark.length), form.encoding);
   if ("problem" in decoded) return decoded;
   if (decoded.text.includes("\0")) return binary(decoded.text);
   return {
@@ -50,6 +48,16 @@ export function decode(bytes: Uint8Array): Decoded | Undecodable {
       return whole;
     },
   };
+}
+
+/** What a file's first bytes say of it. `utf-8` may yet turn out to be a code page. */
+export function sniffEncoding(
+  bytes: Uint8Array,
+): { encoding: Encoding; mark: number[] } | Undecodable {
+  const opensWith = (mark: number[]): boolean => mark.every((byte, i) => bytes[i] === byte);
+  if (UTF32_MARKS.some(opensWith)) return { problem: "it is in UTF-32; save it as UTF-8" };
+  const [marked, mark = []] = MARKS.find(([, mark]) => opensWith(mark)) ?? [];
+  return { encoding: marked ?? unmarkedUtf16(bytes) ?? "utf-8", mark };
 }
 
 function decodeBody(bytes: Uint8Array, encoding: Encoding): Decoded | Undecodable {

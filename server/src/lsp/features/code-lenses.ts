@@ -1,4 +1,6 @@
 import type { CodeLens } from "vscode-languageserver/node";
+import { spellCount } from "../../report/costs";
+import type { CostReport } from "../../report/types";
 import type { Analysis } from "../analysis";
 import { knownSubjects, type Subject } from "../subjects";
 import { within } from "../within";
@@ -23,6 +25,18 @@ function titleOf({ mark, verdict, drawing, isFailure }: Subject): string {
   return `${mark} ${verdict}${drawing ? link : ""}`.trim();
 }
 
+function costLens({ range, counts, complete }: CostReport): CodeLens {
+  const { cas, flush, fence, tx } = counts;
+  const parts = [
+    `${spellCount(cas)} CAS`,
+    `${spellCount(flush)} flush`,
+    `${spellCount(fence)} fence`,
+  ];
+  if (tx.greatest > 0) parts.push(`${spellCount(tx)} transaction`);
+  if (!complete) parts.push("incomplete");
+  return { range, command: { title: parts.join(" · "), command: "" } };
+}
+
 export class CodeLenses {
   /** The latest verdicts of each document. Their lenses keep their place, so the text stays still. */
   private readonly latest = new Map<string, { text: string; subjects: Subject[] }>();
@@ -39,7 +53,7 @@ export class CodeLenses {
     if (phase !== "done" || !report?.runs.length)
       return [...lenses, ...this.held(analysis, subjects)];
     if (!analysis.isDisposed) this.latest.set(uri, { text: document.text, subjects });
-    return lenses;
+    return [...lenses, ...(report.costs ?? []).map(costLens)];
   }
 
   close(uri: string): void {

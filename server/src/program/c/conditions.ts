@@ -1,5 +1,6 @@
 // Claims and `observe`: functions over the final state.
 import type { Span } from "../../source/source-file";
+import { COST_NAMES } from "../../syntax/annotations/annotation";
 import { layoutOf } from "../../syntax/c/layout";
 import { LIMITS } from "../../syntax/c/limits";
 import { syntaxError, unsupported } from "../../syntax/c/problems";
@@ -9,6 +10,7 @@ import { INT, isScalar } from "../../syntax/c/types";
 import { binary, dereference, integer, rvalue } from "../../syntax/c/typing";
 import { childrenOf, walk, type Node } from "../../syntax/c/walk";
 import type { FunctionId, Observable } from "../program";
+import { I64 } from "../value";
 import { value } from "./expressions";
 import { Frame } from "./frame";
 import type { Module } from "./module";
@@ -100,6 +102,15 @@ export class Conditions {
       node.kind === "read" ? node.operand : loaded && loaded.kind === "address" && loaded.operand;
     if (lvalue && isLvalue(lvalue) && isScalar(lvalue.type)) this.addScalar(lvalue, keyOf(lvalue));
     else childrenOf(node).forEach((child) => this.addNamed(child));
+  }
+
+  costTest(expression: Expression, span: Span): FunctionId {
+    walk(expression, (node) => {
+      if (node.kind !== "threadVariable") return;
+      const slot = (COST_NAMES as readonly string[]).indexOf(node.variable.name);
+      this.module.exportSlot(node.thread, node.variable, 0, I64, slot);
+    });
+    return this.functionOf("cost", expression, span);
   }
 
   condition(expression: Expression, span: Span): FunctionId {

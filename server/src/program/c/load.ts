@@ -1,10 +1,12 @@
 import type { Diagnostic } from "../../source/diagnostic";
 import type { SourceFile } from "../../source/source-file";
 import type { Annotation } from "../../syntax/annotations/annotation";
+import { isObjectKeyword } from "../../syntax/annotations/objects";
 import { parseC } from "../../syntax/c/parse";
 import { Problems } from "../../syntax/c/problems";
 import type { TranslationUnit } from "../../syntax/c/unit";
 import { walk } from "../../syntax/c/walk";
+import { addLibrary, markOperations, objectClaimOf } from "../objects/lower";
 import type { Loaded, LoadOptions, Program } from "../program";
 import { applySetting } from "../settings";
 import { Conditions } from "./conditions";
@@ -23,10 +25,22 @@ function applyAnnotation(
   const expressions = unit.expressions.get(annotation) ?? [];
   if (annotation.kind === "observe") {
     for (const item of expressions) conditions.observe(item);
+  } else if (annotation.kind === "cost") {
+    const { span } = annotation.test;
+    const test = conditions.costTest(expressions[0], span);
+    (program.costClaims ??= []).push({
+      kind: "cost",
+      span,
+      functionName: annotation.name.text,
+      test,
+    });
   } else if ("condition" in annotation) {
     const { span } = annotation.condition;
     const condition = conditions.condition(expressions[0], span);
     program.claims.push({ kind: annotation.kind, span, condition });
+  } else if (isObjectKeyword(annotation.kind)) {
+    const claim = objectClaimOf(annotation);
+    if (claim) program.claims.push(claim);
   } else if (annotation.kind !== "connect") {
     applySetting(program, annotation);
   }
@@ -45,7 +59,7 @@ function mayExitThreads(unit: TranslationUnit): boolean {
   return found;
 }
 
-function lowerUnit(unit: TranslationUnit, problems: Problems): Program {
+function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptions): Program {
   const hasTransientFields = markTransientFields(unit, problems);
   const module = new Module(problems, unit.scope.parent);
   const conditions = new Conditions(module);
@@ -73,10 +87,13 @@ function lowerUnit(unit: TranslationUnit, problems: Problems): Program {
   for (const annotation of unit.annotations) {
     problems.attempt(() => applyAnnotation(program, annotation, unit, conditions));
   }
-  if (unit.threads.length === 0) for (const definition of unit.functions) module.idOf(definition);
+  if (unit.library) addLibrary(module, program, unit.library, options.clients);
+  if (program.threads.length === 0)
+    for (const definition of unit.functions) module.idOf(definition);
   module.mayExitThreads =
     conditions.observables.some(({ isGlobal }) => !isGlobal) && mayExitThreads(unit);
   module.complete();
+  markOperations(program);
   refuseExitInSpawnedThreads(module);
   connections.finish(module.functions);
   program.globals = module.globals.finish(module.functions);
@@ -107,7 +124,7 @@ export function loadC(source: SourceFile, options: LoadOptions = {}): Loaded {
   if (!unit || diagnostics.length > 0)
     return { diagnostics: explainedForCpp(source, inOrder(source, diagnostics)) };
   const problems = new Problems();
-  const program = problems.guard(source.span(0, 0), () => lowerUnit(unit, problems));
+  const program = problems.guard(source.span(0, 0), () => lowerUnit(unit, problems, options));
   // Our headers' functions are parsed only now, and report to the parser's list.
   const errors = inOrder(source, [...diagnostics, ...problems.diagnostics]);
   return errors.length > 0 ? { diagnostics: errors } : { program, diagnostics: [] };

@@ -1,4 +1,5 @@
 import type { Span } from "../../source/source-file";
+import type { ObjectAnnotation } from "./objects";
 
 export interface Comment {
   /** The text between the comment's marks: after `//`, `#` or `;`, or inside a block's pair. */
@@ -18,7 +19,12 @@ export interface Snippet {
   lines: Span[];
 }
 
+/** What the condition of a `cost` claim may name. */
+export const COST_NAMES = ["cas", "flush", "fence", "tx", "load", "store"] as const;
+export type CostName = (typeof COST_NAMES)[number];
+
 export type AnnotationBody =
+  | ObjectAnnotation
   | { kind: "model"; models: Name[] }
   /** The next function is a thread. */
   | { kind: "thread"; node?: number }
@@ -33,6 +39,7 @@ export type AnnotationBody =
   | { kind: "observe"; items: Snippet[] }
   | { kind: "mark"; name: Name }
   | { kind: "connect"; queuePair: Name; completionQueue: Name; node: number; signalAll: boolean }
+  | { kind: "cost"; name: Name; test: Snippet }
   | { kind: "unroll"; count: number }
   | { kind: "crashes"; count: number }
   | { kind: "arguments"; words: string[] }

@@ -62,8 +62,8 @@ export class Cursor {
     return this.expect(/[A-Za-z_.$\u0080-\uffff][\w.$\u0080-\uffff]*/, expected);
   }
 
-  positive(what: string): number {
-    const { text, span } = this.expect(/\d+\b/, what);
+  positive(what: string, digits = /\d+\b/): number {
+    const { text, span } = this.expect(digits, what);
     const value = Number(text);
     if (value >= 1 && value <= MAX_NUMBER) return value;
     throw new Refusal("syntax", `${what} must be from 1 to ${MAX_NUMBER}`, span);
@@ -90,6 +90,22 @@ export class Cursor {
   code(expected: string): Snippet {
     this.expect(/:/, "`:`");
     return this.snippetUpTo(this.text.length, expected);
+  }
+
+  /** The text up to the next match of `stop` outside brackets and quotes. */
+  until(stop: RegExp, expected: string): Snippet {
+    const sticky = new RegExp(stop.source, "y");
+    const quoted = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/y;
+    this.accept(/(?=\S)/);
+    let end = this.position;
+    for (let depth = 0; end < this.text.length; end++) {
+      sticky.lastIndex = quoted.lastIndex = end;
+      if (depth <= 0 && sticky.test(this.text)) break;
+      const character = this.text[end];
+      depth += Number("([{".includes(character)) - Number(")]}".includes(character));
+      if (quoted.test(this.text)) end = quoted.lastIndex - 1;
+    }
+    return this.snippetUpTo(end, expected);
   }
 
   /** The text up to the next comma outside brackets. */

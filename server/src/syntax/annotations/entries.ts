@@ -72,7 +72,8 @@ function opensEntry(line: string, previous: Span[]): boolean {
   const keyword = leadingKeyword(first)?.keyword;
   const exact = leadingKeyword(line);
   if (keyword === undefined) return exact !== undefined;
-  const takesCode = /^(thread|init|recovery|allowed|forbidden|always|after crash)$/.test(keyword);
+  const takesCode =
+    /^(clients|thread|init|recovery|allowed|forbidden|always|cost|after crash)$/.test(keyword);
   if (!takesCode || !first.includes(":")) return true;
   const match = exact ?? nearKeyword(line);
   if (!match) return false;

@@ -22,12 +22,7 @@ export const SUPPORTED_KEYWORDS = [
   "after crash",
   "persists in order",
   "robust",
-] as const;
-
-export type SupportedKeyword = (typeof SUPPORTED_KEYWORDS)[number];
-
-/** Ours, so never mistaken for another tool's, but not checked. */
-const RESERVED_KEYWORDS = [
+  "cost",
   "implements",
   "clients",
   "linearizable",
@@ -39,11 +34,12 @@ const RESERVED_KEYWORDS = [
   "durably linearizable",
   "buffered durably linearizable",
   "detectable",
-  "restart",
-  "cost",
-  "point",
-  "memento",
-];
+] as const;
+
+export type SupportedKeyword = (typeof SUPPORTED_KEYWORDS)[number];
+
+/** Ours, so never mistaken for another tool's, but not checked. */
+const RESERVED_KEYWORDS = ["restart", "point", "memento"];
 
 const KEYWORDS: readonly string[] = [...SUPPORTED_KEYWORDS, ...RESERVED_KEYWORDS];
 

@@ -11,6 +11,7 @@ import {
   type KeywordMatch,
   type SupportedKeyword,
 } from "./keywords";
+import { isObjectKeyword, OBJECT_FORMS, readObjectAnnotation } from "./objects";
 
 export { hasAnnotation } from "./entries";
 
@@ -27,6 +28,7 @@ export const FORMS: Record<SupportedKeyword, string> = {
   observe: "observe x, thread.local",
   mark: "mark NAME",
   connect: "connect QP, CQ to N [signal all]",
+  cost: "cost FUNCTION: condition",
   unroll: "unroll N",
   crashes: "crashes N",
   arguments: "arguments: WORD ...",
@@ -37,6 +39,7 @@ export const FORMS: Record<SupportedKeyword, string> = {
   "after crash": "after crash: condition",
   "persists in order": "persists in order",
   robust: "robust",
+  ...OBJECT_FORMS,
 };
 
 const NODE = "a node number";
@@ -69,6 +72,7 @@ function readConnect(cursor: Cursor): AnnotationBody {
 }
 
 function readBody(kind: SupportedKeyword, cursor: Cursor): AnnotationBody {
+  if (isObjectKeyword(kind)) return readObjectAnnotation(kind, cursor);
   switch (kind) {
     case "model": {
       // A path may hold spaces; a name may not.
@@ -101,6 +105,12 @@ function readBody(kind: SupportedKeyword, cursor: Cursor): AnnotationBody {
       return { kind, name: cursor.expect(/[A-Za-z_]\w*/, "a name") };
     case "connect":
       return readConnect(cursor);
+    case "cost":
+      return {
+        kind,
+        name: cursor.name("the name of a function"),
+        test: cursor.code("a condition"),
+      };
     case "unroll":
       return { kind, count: cursor.positive("a number of iterations") };
     case "crashes":

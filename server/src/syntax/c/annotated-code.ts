@@ -2,6 +2,9 @@
 import type { Span } from "../../source/source-file";
 
 import type { Annotation, Snippet } from "../annotations/annotation";
+import { isObjectKeyword } from "../annotations/objects";
+import { LibraryReader } from "./objects/read";
+import { costResolver, requireFunction } from "./costs";
 import { clash } from "./parse/declarations";
 import { parseExpression } from "./parse/expressions";
 import { parseSnippetFunction } from "./parse/functions";
@@ -60,8 +63,10 @@ export class AnnotatedCode {
 
     const wanted = unit.annotations.filter(({ kind }) => kind.endsWith("thread")).length;
     const main = unit.functions.find(({ name }) => name === "main");
-    if (wanted === 0 && main)
+    if (wanted === 0 && main && !unit.annotations.some(({ kind }) => kind === "clients"))
       unit.threads.push({ name: "main", span: main.nameSpan, definition: main });
+    if (unit.annotations.some(({ kind }) => isObjectKeyword(kind)))
+      unit.library = new LibraryReader(unit, problems, this.parserFor, definitionAfter).read();
     // A thread that was lost would make false errors of the conditions that name it.
     if (unit.threads.length < wanted) return;
     for (const annotation of unit.annotations)
@@ -121,6 +126,13 @@ export class AnnotatedCode {
         threadResolver(this.unit),
         annotation.kind === "after crash",
       );
+    if (annotation.kind === "cost") {
+      requireFunction(this.unit, annotation.name);
+      const parser = this.parserFor(annotation.test, annotation);
+      this.unit.expressions.set(annotation, [
+        scalar(parsePureExpression(parser, costResolver(), false)),
+      ]);
+    }
     if (annotation.kind === "observe")
       this.unit.expressions.set(annotation, annotation.items.map(parse));
     else if ("condition" in annotation)
