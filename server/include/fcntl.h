@@ -7,7 +7,8 @@
 
 int posix_fallocate(int descriptor, off_t offset, off_t bytes) {
   __file_entry *file = __file_of(descriptor);
-  if (*file <= offset + bytes)
-    __resize(file, offset + bytes);
+  long size = *file;
+  if (size < offset + bytes)
+    __resize(file, size, offset + bytes);
   return 0;
 }

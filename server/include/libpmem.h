@@ -62,12 +62,12 @@ void *pmem_memset(void *to, int byte, size_t count, unsigned flags) {
 __COPIES(persist, 0)
 __COPIES(nodrain, __MEM_NODRAIN)
 
-static int __map_error(size_t entry, size_t bytes, int flags) {
+static int __map_error(long size, size_t bytes, int flags) {
   if (!(flags & PMEM_FILE_CREATE))
-    return bytes > 0 || entry == 1 ? EINVAL : entry ? 0 : ENOENT;
+    return bytes > 0 || size == 0 ? EINVAL : size > 0 ? 0 : ENOENT;
   if (bytes == 0)
     return EINVAL;
-  return entry && (flags & PMEM_FILE_EXCL) ? EEXIST : 0;
+  return size >= 0 && (flags & PMEM_FILE_EXCL) ? EEXIST : 0;
 }
 
 void *pmem_map_file(const char *path, size_t bytes, int flags, mode_t mode, size_t *mapped,
@@ -75,16 +75,16 @@ void *pmem_map_file(const char *path, size_t bytes, int flags, mode_t mode, size
   if (flags & PMEM_FILE_TMPFILE)
     __fenceline_unsupported("`PMEM_FILE_TMPFILE` is not modelled: no restart can find such a file");
   __file_entry *file = __fenceline_find_file(path);
-  size_t entry = *file;
-  int error = __map_error(entry, bytes, flags);
+  long size = *file;
+  int error = __map_error(size, bytes, flags);
   if (error) {
     errno = error;
     return NULL;
   }
   if (flags & PMEM_FILE_CREATE)
-    __resize(file, bytes);
+    __resize(file, size, bytes);
   else
-    bytes = entry - 1;
+    bytes = size;
   if (mapped)
     *mapped = bytes;
   if (is_pmem)

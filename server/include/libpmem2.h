@@ -117,7 +117,7 @@ int pmem2_source_get_fd(const struct pmem2_source *source, int *descriptor) {
 }
 
 int pmem2_source_size(const struct pmem2_source *source, size_t *bytes) {
-  *bytes = *__file_of(source->descriptor) - 1;
+  *bytes = *__file_of(source->descriptor);
   return 0;
 }
 
@@ -129,7 +129,7 @@ int pmem2_source_alignment(const struct pmem2_source *source, size_t *alignment)
 int pmem2_map_new(struct pmem2_map **map, const struct pmem2_config *config,
                   const struct pmem2_source *source) {
   __file_entry *file = __file_of(source->descriptor);
-  size_t size = *file - 1, offset = config->offset, length = config->length;
+  size_t size = *file, offset = config->offset, length = config->length;
   int granularity = config->granularity;
   *map = NULL;
   if (granularity < 0)

@@ -19,11 +19,12 @@ int usleep(useconds_t microseconds) __asm__("__fenceline_nothing");
 void _exit(int status) __asm__("__fenceline_exit");
 
 int access(const char *path, int mode) {
-  return *(__file_entry *)__fenceline_find_file(path) ? 0 : __fail(ENOENT);
+  return *(__file_entry *)__fenceline_find_file(path) >= 0 ? 0 : __fail(ENOENT);
 }
 
 int ftruncate(int descriptor, off_t bytes) {
-  __resize(__file_of(descriptor), bytes);
+  __file_entry *file = __file_of(descriptor);
+  __resize(file, *file, bytes);
   return 0;
 }
 

@@ -237,6 +237,14 @@ describe("libpmem2", () => {
   ])("%s", (work, codes) => {
     expect(codesOfC(program(work))).toEqual(codes);
   });
+
+  test("a repair calls through the file's own pointer", () => {
+    const work = `pmem2_persist_fn persist = pmem2_get_persist_fn(map);
+      persist(words, 8);
+      words[8] = 1`;
+    const [{ fixes }] = checkC(program(work), { repair: true }).diagnostics;
+    expect(fixes[0].title).toBe("Insert persist(&words[8], sizeof(words[8]))");
+  });
 });
 
 const folder = path.join(import.meta.dirname, "..", "..", "samples", "persistency", "libpmem");

@@ -15,8 +15,8 @@ typedef unsigned mode_t;
 #define O_SYNC 04010000
 #define O_CLOEXEC 02000000
 
-/* What the file system knows of a path: 0 if there is no such file, else its size plus 1. */
-typedef size_t __file_entry;
+/* What the file system knows of a path: the size of its file, or -1 if there is none. */
+typedef long __file_entry;
 
 static int __fail(int number) {
   errno = number;
@@ -24,31 +24,27 @@ static int __fail(int number) {
 }
 
 /* The file system has made this durable by the time that the call returns. */
-static void __set_size(__file_entry *file, size_t bytes) {
-  *file = bytes + 1;
+static void __resize(__file_entry *file, long size, long bytes) {
+  if (size == bytes)
+    return;
+  if (size > 0)
+    __fenceline_unsupported("changing the size of a file that is not empty is not modelled");
+  *file = bytes;
   __fenceline_writeback(file);
   __fenceline_drain();
-}
-
-static void __resize(__file_entry *file, size_t bytes) {
-  size_t entry = *file;
-  if (entry == bytes + 1)
-    return;
-  if (entry > 1)
-    __fenceline_unsupported("changing the size of a file that is not empty is not modelled");
-  __set_size(file, bytes);
 }
 
 /* A descriptor stands for the file itself, so it needs no table that threads would share. */
 static int __open(const char *path, int flags) {
   __file_entry *file = __fenceline_find_file(path);
-  int exists = *file != 0;
+  long size = *file;
+  int exists = size >= 0;
   if (!exists && !(flags & O_CREAT))
     return __fail(ENOENT);
   if (exists && (flags & O_CREAT) && (flags & O_EXCL))
     return __fail(EEXIST);
   if (!exists || (flags & O_TRUNC))
-    __resize(file, 0);
+    __resize(file, size, 0);
   return (uintptr_t)file >> 16;
 }
 

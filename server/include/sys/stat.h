@@ -15,10 +15,10 @@ struct stat {
 };
 
 static int __stat(__file_entry *file, struct stat *status) {
-  size_t entry = *file;
-  if (!entry)
+  long size = *file;
+  if (size < 0)
     return __fail(ENOENT);
-  status->st_size = entry - 1;
+  status->st_size = size;
   return 0;
 }
 

@@ -20,7 +20,8 @@ export function persistentWrites({ events, threads, locations }: Execution): Eve
     thread !== INITIAL_THREAD &&
     !threads[thread].isSetUp &&
     !locations[location].isTransient &&
-    !locations[location].isGhost;
+    !locations[location].isGhost &&
+    locations[location].object?.kind !== "file entry";
   return events
     .filter(({ kind, thread, location }) => kind === "write" && isAtRisk(thread, location!))
     .map(({ id }) => id);

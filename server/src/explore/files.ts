@@ -9,7 +9,7 @@ import type { Context, Operation } from "./operation";
 import { CLEAN, mix } from "./taint";
 
 const CHAR: IntType = { bytes: 1, signed: false };
-const ENTRY: Shape = { kind: "scalar", bytes: 8, signed: false };
+const ENTRY: Shape = { kind: "scalar", bytes: 8, signed: true };
 
 // A file is the same block whichever call reaches it, so these stand for the sites.
 const FILE_ENTRIES = {};
@@ -25,10 +25,7 @@ function shortName(path: string): string {
   return /([A-Za-z_][\w-]*)[^/]*$/.exec(path)?.[1] ?? "file";
 }
 
-function entryFor(bytes: number | undefined): Uint8Array {
-  const entry = BigUint64Array.of(bytes === undefined ? 0n : BigInt(bytes) + 1n);
-  return new Uint8Array(entry.buffer);
-}
+const NO_FILE = -1;
 
 export function* findFile(context: Context, instruction: InstructionOf<"findFile">): Operation {
   const { runner, machine } = context;
@@ -56,7 +53,7 @@ export function* findFile(context: Context, instruction: InstructionOf<"findFile
       site: runner.memory.sites.of(FILE_ENTRIES, 0),
       bytes: ENTRY.bytes,
       shape: ENTRY,
-      initial: entryFor(existing?.bytes),
+      initial: new Uint8Array(BigInt64Array.of(BigInt(existing?.bytes ?? NO_FILE)).buffer),
     },
     `entry ${path}`,
   );

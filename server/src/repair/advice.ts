@@ -9,7 +9,15 @@ import { applyEdits, type Edit } from "../source/edit";
 import { SourceFile, textOf, type Span } from "../source/source-file";
 import { spell } from "../syntax/c/spell";
 import { withoutConversions, type Expression } from "../syntax/c/tree";
-import { dialectOf, SIZE, spellCalls, spellFlush, type Dialect, type Form } from "./c/dialect";
+import {
+  dialectOf,
+  isInScope,
+  SIZE,
+  spellCalls,
+  spellFlush,
+  type Dialect,
+  type Form,
+} from "./c/dialect";
 import { insertStatements } from "./c/insert";
 import { inputsOf, spellAgain } from "./c/lvalues";
 import { isLoop, lineage, Outline, type Point } from "./c/outline";
@@ -83,9 +91,7 @@ class Fixer {
   }
 
   private usable(forms: Form[], at: Span): Form[] {
-    return forms.filter(
-      ({ definedBy }) => !definedBy || definedBy.file !== at.file || definedBy.end < at.start,
-    );
+    return forms.filter((form) => isInScope(form, at));
   }
 
   /** From the outermost call inwards, since a helper's other callers may batch their flushes. */

@@ -13,7 +13,7 @@ import type { Type } from "../syntax/c/types";
 import type { TranslationUnit } from "../syntax/c/unit";
 import { insertion } from "./text";
 
-const SETS_UP = /(^|_)(init|initiali[sz]e|create|setup|format|reset)(_|$)/i;
+const SETS_UP = /(^|_)(init|initiali[sz]e|create|open|attach|setup|format|reset)(_|$)/i;
 const RECOVERS = /recover|replay|restore|roll_?back|(^|_)(check|verify|validate)(_|$)/i;
 const TEARS_DOWN = /(^|_)(destroy|free|close|fini)(_|$)/i;
 const OPERATIONS_CALLED = 3;

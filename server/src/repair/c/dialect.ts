@@ -8,12 +8,13 @@ import {
   type Order,
 } from "../../program/instruction";
 import { functionAt, type Func, type Program } from "../../program/program";
-import type { Span } from "../../source/source-file";
+import { encloses, type Span } from "../../source/source-file";
 import type { FunctionDefinition } from "../../syntax/c/tree";
 import type { TranslationUnit } from "../../syntax/c/unit";
 import { walk } from "../../syntax/c/walk";
 import type { Code } from "../language";
 import { distinctUnder, ONLY_FLUSH_USED, ORDER_PRICES, priceUnder, USED_ALREADY } from "../prices";
+import { functionPointers } from "./libpmem2";
 
 /** In `text`, a flush has `POINTER` for the address, and `SIZE` if it takes a length. */
 export interface Form extends Code {
@@ -21,6 +22,13 @@ export interface Form extends Code {
   header?: string;
   /** Of the user's own function: it cannot be called before its definition ends. */
   definedBy?: Span;
+  /** Of a local pointer to a function: the only body in which it can be called. */
+  within?: Span;
+}
+
+export function isInScope({ definedBy, within }: Form, span: Span): boolean {
+  if (within && !encloses(within, span)) return false;
+  return !definedBy || definedBy.file !== span.file || definedBy.end <= span.start;
 }
 
 export const POINTER = "<pointer>";
@@ -100,6 +108,18 @@ function libpmem(): Offer[] {
     offer("pmem_drain()", fence("drain"), -1),
     offer(`pmem_flush(${POINTER}, ${SIZE})`, flush("writeback"), -1),
   ];
+}
+
+function libpmem2(unit: TranslationUnit): Offer[] {
+  return functionPointers(unit).map(({ role, text, ...scope }) => ({
+    text: role === "drain" ? `${text}()` : `${text}(${POINTER}, ${SIZE})`,
+    operations: [
+      ...(role === "drain" ? [] : [flush("writeback")]),
+      ...(role === "flush" ? [] : [fence("drain")]),
+    ],
+    style: USERS_OWN,
+    ...scope,
+  }));
 }
 
 /** The flushes and fences of a function that does nothing else to memory; else undefined. */
@@ -197,6 +217,7 @@ export function dialectOf(
   };
   const offers = [
     ...offersFor(unit, models, called).filter((each) => !isHidden(each)),
+    ...libpmem2(unit),
     ...unit.functions.flatMap((definition) => ownFunction(definition, program)).filter(isUsed),
   ];
   const isFlush = ({ text }: Offer | Form): boolean => text.includes(POINTER);

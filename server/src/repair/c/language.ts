@@ -13,7 +13,15 @@ import type {
 } from "../language";
 import { INCIDENTAL } from "../prices";
 import { joinEdits } from "../text";
-import { dialectOf, SIZE, spellCalls, spellFlush, type Dialect, type Form } from "./dialect";
+import {
+  dialectOf,
+  isInScope,
+  SIZE,
+  spellCalls,
+  spellFlush,
+  type Dialect,
+  type Form,
+} from "./dialect";
 import { insertStatements } from "./insert";
 import { Objects, type ObjectName } from "./objects";
 import { Orders, spellOrders } from "./orders";
@@ -24,9 +32,8 @@ import { routeThrough } from "./route";
 const LEAVES_OUT_A_NEIGHBOUR = 100;
 const EACH_FURTHER_LINE = 20;
 
-function isCallableAt({ definedBy }: Form, { entry }: Point): boolean {
-  const { span } = entry.block.definition.body;
-  return !definedBy || definedBy.file !== span.file || definedBy.end <= span.start;
+function isCallableAt(form: Form, { entry }: Point): boolean {
+  return isInScope(form, entry.statement.span);
 }
 
 /** C and `.fence` files. */

@@ -28,7 +28,9 @@ export function drawCrash(
   const happened = new Set(crash.happened);
   const point = pointAfter[order.findLastIndex((id) => happened.has(id)) + 1];
   const survived = new Set(crash.survivors);
-  const locations = execution.locations.flatMap(({ name, coherence }): CrashLocation[] => {
+  const locations = execution.locations.flatMap((location): CrashLocation[] => {
+    const { name, coherence, isTransient } = location;
+    if (isTransient) return [];
     const survivor = coherence.findIndex((id) => survived.has(id));
     if (coherence.length === 1 && survivor < 0) return [];
     const versions = coherence.map((id) => ({
