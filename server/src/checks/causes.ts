@@ -5,6 +5,7 @@ import type { Claim } from "../program/program";
 import type { CrashFailures } from "./crash-survey";
 import { impossibleInvariant } from "./forbidden-outcome";
 import { afterCrash, blamedWrite, lostWrite } from "./lost-write";
+import { traceObjectFailures } from "./objects/verdicts";
 import type { Finding } from "./result";
 import { claimKey } from "./sink";
 import { Survey, type SurveyOptions } from "./survey";
@@ -35,6 +36,7 @@ export class Causes {
     }
     for (const [key, failed] of crashes?.failures ?? [])
       findings.set(key, this.ofCrash(key, failed));
+    traceObjectFailures(program, findings, (key) => this.under("ideal", key).failures.get(key));
     return findings;
   }
 

@@ -1,3 +1,4 @@
+import type { Witness } from "../execution/execution";
 import type { Evaluation, Leaf } from "../explore/leaf";
 import type { SurvivingMemory } from "../explore/surviving-memory";
 import { speaksOfCrashes } from "../models/choice";
@@ -55,6 +56,8 @@ export interface CrashSurveyOptions {
 export class CrashSurvey {
   readonly outcomes: OutcomeSet;
   readonly failures = new Map<string, CrashFailures>();
+  /** Under `restart`: the `allowed` claims that a rerun has met. */
+  readonly examples = new Map<Claim, Witness>();
   readonly process = new ProcessWatch();
   private readonly claims: (Claim & { condition: FunctionId })[];
   private readonly orderClaim: Claim | undefined;
@@ -68,12 +71,17 @@ export class CrashSurvey {
     private readonly options: CrashSurveyOptions,
   ) {
     this.outcomes = new OutcomeSet(program.observables.filter(({ isGlobal }) => isGlobal));
-    this.claims = program.claims.flatMap((claim) => (claim.kind === "after crash" ? [claim] : []));
+    this.claims = program.claims.flatMap((claim) =>
+      "condition" in claim && (claim.kind === "after crash" || program.rerunsThreads)
+        ? [claim]
+        : [],
+    );
     this.orderClaim = program.claims.find(({ kind }) => kind === "persists in order");
     const reads = this.outcomes.observables.map(({ read }) => read);
     this.conditions = [...reads, ...this.claims.map(({ condition }) => condition)];
     this.isIdle = reads.length === 0 && !speaksOfCrashes(program);
-    for (const { condition, span } of this.claims) {
+    for (const { kind, condition, span } of this.claims) {
+      if (kind !== "after crash") continue;
       if (!program.functions[condition].code.some(({ op }) => op === "import")) continue;
       const message = "a thread's locals do not survive a crash; name globals, or use `mark`";
       throw new Refusal("unsupported", message, span);
@@ -133,12 +141,17 @@ export class CrashSurvey {
   ): void {
     this.claims.forEach((claim, index) => {
       const result = results[this.outcomes.observables.length + index];
-      if (result !== 0 && typeof result !== "object") return;
-      if (result !== 0) leaf.requireModelled(result);
-      this.fail(claimKey(claim), claim, () => {
+      const describe = (): CrashFailure => {
         const state = this.outcomes.spell(leaf, results, claim.span);
         return describeCrash(memory, brokenClaim(claim, spellState(state), recovery), state);
-      });
+      };
+      const isFault = typeof result === "object";
+      if (isFault) leaf.requireModelled(result);
+      if (claim.kind === "allowed" && !isFault) {
+        if (result !== 0 && !this.examples.has(claim)) this.examples.set(claim, describe().witness);
+      } else if (isFault || (result !== 0) === (claim.kind === "forbidden")) {
+        this.fail(claimKey(claim), claim, describe);
+      }
     });
   }
 
@@ -175,7 +188,7 @@ function brokenClaim({ span }: Claim, state: string, recovery: Leaf | undefined)
   return { code: "missing-flush", message: `memory can hold ${state}`, span, witness };
 }
 
-function reportFreedBeforeCrash(memory: SurvivingMemory, recovery: Leaf, sink: Sink): void {
+export function reportFreedBeforeCrash(memory: SurvivingMemory, recovery: Leaf, sink: Sink): void {
   const blocks = new Set<unknown>();
   for (const event of recovery.graph.liveEvents()) {
     const block = event.action.location?.block ?? event.action.block;

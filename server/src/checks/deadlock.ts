@@ -31,10 +31,10 @@ function waitsOn(thread: GraphThread, isFinal: (read: Event) => boolean): boolea
   return lastIteration(thread).every(isFinal);
 }
 
-export function reportDeadlock(leaf: Leaf, sink: Sink): void {
+export function reportDeadlock(leaf: Leaf, sink: Sink, isExcused?: (leaf: Leaf) => boolean): void {
   const stuck = leaf.stuckThreads();
   const waits = leaf.model.lacksCoherence ? waitsWithoutCoherence : waitsForEver;
-  if (stuck.length === 0 || !stuck.every(waits)) return;
+  if (stuck.length === 0 || !stuck.every(waits) || isExcused?.(leaf)) return;
   const spinning = stuck.filter(({ next }) => next!.kind !== "join");
   const waiters = spinning.length > 0 ? spinning : stuck;
   // The same wait is the same fault, whichever thread is caught in it.

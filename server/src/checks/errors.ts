@@ -7,12 +7,16 @@ import type { Sink } from "./sink";
 import { reportThreadFaults } from "./thread-fault";
 
 /** The faults that need no claim. */
-export function reportErrors(leaf: Leaf, sink: Sink): void {
+export function reportErrors(
+  leaf: Leaf,
+  sink: Sink,
+  excusesWaiting?: (leaf: Leaf) => boolean,
+): void {
   reportRaces(leaf, sink);
   reportLifetimeErrors(leaf, sink);
   if (leaf.isFinished) return;
   reportThreadFaults(leaf, sink);
   if (leaf.model.hasNodes && reportPollingLoops(leaf, sink)) return;
   // A litmus test asks only about the executions that finish.
-  if (leaf.runner.program.language !== "litmus") reportDeadlock(leaf, sink);
+  if (leaf.runner.program.language !== "litmus") reportDeadlock(leaf, sink, excusesWaiting);
 }

@@ -6,6 +6,9 @@ import type { Finding } from "./result";
 import { witnessOf } from "./witness";
 import { capitalised, describe, lineOfEvent } from "./words";
 
+const NO_INTERLEAVING =
+  "a proof that reasons about interleavings, as one after Owicki and Gries does, is unsound here";
+
 /** A failed spin iteration or an unmatched poll is no part of what a program does. */
 export function countsForRobustness(leaf: Leaf): boolean {
   return leaf
@@ -13,8 +16,11 @@ export function countsForRobustness(leaf: Leaf): boolean {
     .every(({ next }) => next!.kind === "join" || next!.halt?.reason === "cut");
 }
 
-export function notRobust(leaf: Leaf, claim: Claim | undefined): Finding {
-  const witness = witnessOf(leaf, []);
+export function notRobust(
+  leaf: Leaf,
+  claim: Claim | undefined,
+  witness = witnessOf(leaf, []),
+): Finding {
   const { execution, edges } = witness;
   const blame = blameReordering(leaf, witness) ?? {
     message: "accesses can take effect in a cycle",
@@ -29,6 +35,7 @@ export function notRobust(leaf: Leaf, claim: Claim | undefined): Finding {
     notes: [
       `the cycle is: ${spellCycle(execution, edges)}`,
       ...(leaf.model.lacksCoherence ? ["every other order of the writes gives a cycle too"] : []),
+      ...(leaf.model.hasFenceLocation ? [NO_INTERLEAVING] : []),
     ],
     summary: capitalised(`${blame.message}, which closes a cycle that SC rules out`),
     witness,

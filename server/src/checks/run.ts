@@ -207,7 +207,7 @@ function assemble(survey: Survey, failures: Map<string, Finding>, warnings: Find
   const verdictOf = (claim: Claim): Verdict => {
     const finding = failures.get(claim.kind === "robust" ? ROBUSTNESS : claimKey(claim));
     if (finding) return { kind: "fails", finding };
-    const witness = survey.examples.get(claim);
+    const witness = survey.examples.get(claim) ?? survey.crashes?.examples.get(claim);
     if (witness) return { kind: "holds", witness };
     if (!complete) return { kind: "incomplete", finding: warnings[0] };
     if ("isOnObjects" in claim) return holdsWithinBound(program, claim, survey.objects!.example);

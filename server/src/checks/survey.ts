@@ -16,6 +16,7 @@ import { CrashSurvey, type CrashSurveyOptions } from "./crash-survey";
 import { reportErrors } from "./errors";
 import { forbiddenOutcome, outcomeWitness } from "./forbidden-outcome";
 import { countsForRobustness, notRobust } from "./not-robust";
+import { ObjectSurvey } from "./objects/survey";
 import { OutcomeSet } from "./outcomes";
 import type { Finding, Outcome } from "./result";
 import { claimKey, faultKey, type Sink } from "./sink";
@@ -43,6 +44,7 @@ export class Survey implements Visitor {
   conclusion: Conclusion = { tasks: 0 };
   readonly outcomes: OutcomeSet;
   readonly crashes: CrashSurvey | undefined;
+  readonly objects: ObjectSurvey | undefined;
   /** What failed with no crash, by `faultKey`, `claimKey` or `ROBUSTNESS`. */
   readonly failures = new Map<string, Finding>();
   /** The `allowed` claims that have been met. */
@@ -70,10 +72,17 @@ export class Survey implements Visitor {
       const afterState = (isNew: boolean): void => this.endVisit(isNew);
       this.crashes = new CrashSurvey(program, { ...options, afterState });
     }
+    if (program.library) {
+      const hasFailed = (key: string): boolean => this.failures.has(key);
+      const afterState = (): void => this.endOwnVisit();
+      const hooks = { sink: this.sink, hasFailed, afterState };
+      this.objects = new ObjectSurvey(program, model, { ...options, ...hooks });
+    }
   }
 
   search(): this {
     this.cuts = explore(this.program, this.model, this, this.options);
+    this.cuts.push(...(this.objects?.cuts ?? []));
     return this;
   }
 
@@ -91,6 +100,7 @@ export class Survey implements Visitor {
 
   restart(): void {
     this.options.observer?.restart?.();
+    this.objects?.restart();
     this.isWhole = true;
     this.executions = 0;
     this.positive = 0;
@@ -115,13 +125,18 @@ export class Survey implements Visitor {
     const isFiltered = leaf.isFinished && question?.filter !== undefined;
     if (isFiltered && this.test(leaf, question.filter!) !== true) return;
     this.options.observer?.visit(leaf);
-    reportErrors(leaf, this.sink);
+    reportErrors(leaf, this.sink, this.objects?.excusesWaiting);
     if (this.asksRobustness && !this.failures.has(ROBUSTNESS)) this.checkRobustness(leaf);
     if (leaf.isFinished) this.visitFinished(leaf);
+    this.objects?.visit(leaf);
+    this.endOwnVisit();
+    this.crashes?.visit(leaf);
+  }
+
+  private endOwnVisit(): void {
     const isNew = this.hasNewFailure;
     this.hasNewFailure = false;
     this.endVisit(isNew);
-    this.crashes?.visit(leaf);
   }
 
   private readonly sink: Sink = (key, make) => {

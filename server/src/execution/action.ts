@@ -46,6 +46,8 @@ export interface ThreadIdentity {
   /** Derived from the spawning event, so it is the same in every execution. Also its handle. */
   readonly key: number;
   readonly isSetUp: boolean;
+  /** Whether it ends by spawning the declared threads: the set-up, or recovery under `restart`. */
+  readonly startsThreads?: boolean;
   /** Its index in `Program.threads`, if it is one of those. */
   readonly declared?: number;
 }
@@ -198,6 +200,11 @@ export abstract class Action {
   abstract get allocations(): number;
   /** Whether a guess of the thread has turned out wrong, so that the graph is no execution. */
   abstract get isContradicted(): boolean;
+
+  /** Changes whenever the thread enters or leaves an operation of a library. */
+  get latestMarker(): object | undefined {
+    return undefined;
+  }
 
   earlier(index: number): Action | undefined {
     let action = this.previous;

@@ -2,6 +2,7 @@ import type { FenceKind, FlushKind, Instruction, Order } from "../program/instru
 import type { Architecture, MemoryType } from "../program/program";
 import type { Value } from "../program/value";
 import type { Span } from "../source/source-file";
+import type { CallHistory } from "./call-history";
 
 /** An index into `Execution.events`. */
 export type EventId = number;
@@ -160,6 +161,8 @@ export interface Witness {
   /** The edges that matter, such as a cycle. */
   edges: Edge[];
   crash?: Crash;
+  /** Of a claim about objects. */
+  history?: CallHistory;
   /** Under a model with one global order: what must take effect directly before each event. */
   order?: EventId[][];
   /** The first event after an allocation, and an access to it that is not ordered after that. */

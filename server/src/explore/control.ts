@@ -4,6 +4,7 @@ import type { InstructionOf, Operand } from "../program/instruction";
 import { functionAt, type Func } from "../program/program";
 import { apply, I64 } from "../program/value";
 import { publish } from "./accesses";
+import { markResponse } from "./calls";
 import { LIMITS } from "./limits";
 import { cut, fault, Halted, unsupported, type Frame } from "./machine";
 import { dependingOn, type Context, type Operation } from "./operation";
@@ -38,12 +39,18 @@ export function call(context: Context, instruction: InstructionOf<"call">): void
   machine.frame = callee;
 }
 
-/** Leaves the machine at the call. A thread's own locals outlive it, as other threads may. */
+/** Leaves the machine at the call. The outermost locals of `main` or a declared thread never end. */
 export function* returnFrom(context: Context, values: readonly Operand[]): Operation {
   const { machine } = context;
   const { frame } = machine;
   if (!frame.caller) return yield* finish(context, values.length > 0 ? peek(frame, values[0]) : 0);
   if (frame.locals.length > 0) yield* release(context, frame.locals, CLEAN);
+  if (frame.routine.func.operation !== undefined) {
+    markResponse(
+      context,
+      values.map((value) => peek(frame, value)),
+    );
+  }
   const caller = frame.caller.copy();
   const { results } = caller.routine.func.code[caller.at] as InstructionOf<"call">;
   results.forEach((register, i) => {
@@ -55,9 +62,24 @@ export function* returnFrom(context: Context, values: readonly Operand[]): Opera
 
 export function* finish(context: Context, value: Answer): Operation {
   const { runner, machine } = context;
-  if (machine.thread.identity.isSetUp) {
+  if (machine.extras.hasIdled) return context.stop({ reason: "assumption" });
+  if (machine.thread.isCreated) {
+    const locals = [...machine.extras.threadLocals.values()];
+    for (let frame: Frame | undefined = machine.frame; frame; frame = frame.caller) {
+      locals.push(...frame.locals);
+    }
+    // The others need no event, and `release` would change the machine before the last request.
+    for (const block of locals) {
+      if (block.site.escapes) yield { kind: "free", block, ...dependingOn(context) };
+    }
+  }
+  if (machine.thread.identity.startsThreads) {
     for (let index = 0; index < runner.program.threads.length; index++) {
-      yield { kind: "spawn", launch: runner.launchDeclared(index), ...dependingOn(context) };
+      yield {
+        kind: "spawn",
+        launch: runner.launchDeclared(index, machine.extras.exports),
+        ...dependingOn(context),
+      };
     }
   }
   yield { kind: "end", value: value ?? 0, ...dependingOn(context) };

@@ -3,6 +3,7 @@ import type { Instruction, InstructionOf, Target } from "../program/instruction"
 import { apply, wrap } from "../program/value";
 import type { Span } from "../source/source-file";
 import { load, store } from "./accesses";
+import { clientValue, markInvocation, syncFrom } from "./calls";
 import * as control from "./control";
 import { updateFenceLocation } from "./fence-location";
 import { bytesInUse, findFile, mapFile } from "./files";
@@ -81,6 +82,8 @@ export class Interpreter implements Context {
 
   private goTo(target: Target, from: Target): void {
     const { machine } = this;
+    const { operation } = machine.frame.routine.func;
+    if (from === ENTRY && operation !== undefined) markInvocation(machine, operation);
     machine.frame.at = target;
     const loop = machine.frame.routine.loops[target];
     const halt = loop && reachHeader(this, loop, from);
@@ -136,6 +139,8 @@ export class Interpreter implements Context {
           frame.read(instruction.value),
           frame.taint(instruction.value),
         );
+      case "unset":
+        return frame.set(instruction.to, undefined);
       case "convert": {
         const { to, value, type } = instruction;
         return frame.set(to, wrap(frame.read(value), type), frame.taint(value));
@@ -167,6 +172,10 @@ export class Interpreter implements Context {
         return control.join(this, instruction);
       case "self":
         return frame.set(instruction.to, machine.thread.identity.key);
+      case "clientValue":
+        return clientValue(this, instruction);
+      case "syncFrom":
+        return syncFrom(this, instruction);
       case "export":
         return control.exportLocal(this, instruction);
       case "import":

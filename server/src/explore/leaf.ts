@@ -8,7 +8,7 @@ import { Snapshot } from "../execution/snapshot";
 import { hasSequentialOrder, keepUpdatesAdjacent } from "../models/causal-sequence";
 import { forEachCommunication } from "../models/global-order";
 import type { Checker, Model } from "../models/model";
-import type { FunctionId } from "../program/program";
+import type { Func, FunctionId } from "../program/program";
 import type { Value } from "../program/value";
 import { Refusal } from "../source/diagnostic";
 import type { Span } from "../source/source-file";
@@ -28,6 +28,8 @@ export interface Setting {
   condition(id: FunctionId): Action;
   /** The run that follows one more crash. */
   recoveryAfter(crashes: number): Leaf | undefined;
+  /** A run of other code in its place. `make` is called once for each key. */
+  inspectionAfter(crashes: number, key: string, make: () => Func): Leaf;
   /** Told where each unfinished thread of an execution stopped. */
   noteStuck(action: Action, isRecovery: boolean): void;
   spend(): void;
@@ -126,6 +128,14 @@ export class Leaf {
     }, memory);
   }
 
+  /** The run that follows a crash of this one: recovery, or else the code that `key` stands for. */
+  runAfterCrash(key?: string, make?: () => Func): Leaf {
+    const { setting, crashes } = this;
+    return make
+      ? setting.inspectionAfter(crashes + 1, key!, make)
+      : setting.recoveryAfter(crashes + 1)!;
+  }
+
   /** Runs a condition on the final state. */
   evaluate(id: FunctionId): Evaluation {
     let action = this.setting.condition(id);
@@ -157,7 +167,7 @@ export class Leaf {
         const { location } = action;
         const written = location && recovery?.latestWrite(location);
         if (location && !written) return branch(index, action, location);
-        action = action.next(written ? written.value : this.import(action));
+        action = action.next(written ? written.value : (recovery ?? this).import(action));
       }
       results[index] = action.halt ? action : action.value!;
       start(index + 1);
@@ -235,7 +245,12 @@ export class Leaf {
     if (this.model.lacksCoherence) {
       return hasSequentialOrder(this.snapshot().execution, () => this.spend());
     }
-    const edges = this.edgesBy((event, _action, visit) => {
+    return topologicalOrder(this.sequentialOrder()) !== undefined;
+  }
+
+  /** By stamp: what is directly before each event in `po ∪ rf ∪ co ∪ fr`. */
+  sequentialOrder(): number[][] {
+    return this.edgesBy((event, _action, visit) => {
       const previous = event.index > 0 ? event.thread.events[event.index - 1] : undefined;
       if (previous) visit(previous);
       // Left out, so that to add a fence never makes a program less robust.
@@ -244,10 +259,10 @@ export class Leaf {
       if (source) visit(source);
       forEachCommunication(event, visit);
     });
-    return topologicalOrder(edges) !== undefined;
   }
 
-  private directOrder(): number[][] {
+  /** By stamp: what must take effect directly before each event. */
+  directOrder(): number[][] {
     return this.edgesBy((event, action, visit) => this.checker.forEachBefore(event, action, visit));
   }
 

@@ -89,6 +89,8 @@ export interface ThreadDescription {
   identity: ThreadIdentity;
   name: string;
   node?: number;
+  /** By `pthread_create` or its like. Its locals end with it. */
+  isCreated?: boolean;
 }
 
 /** What only some threads use. It is replaced, never changed, so copies share it. */
@@ -108,6 +110,8 @@ export interface Extras {
   /** What the thread's latest write to each location depends on. */
   written: ReadonlyMap<Location, Taint>;
   isContradicted: boolean;
+  /** It went on after a spin iteration, only to look for faults, and so never finishes. */
+  hasIdled?: boolean;
   lastMarker?: Marker;
   freshCount?: number;
   caller?: Caller;

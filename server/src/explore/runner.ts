@@ -79,6 +79,7 @@ export class Runner implements Resumer {
   readonly bounds: LoopBounds;
   readonly dependencies: Model["dependencies"];
   readonly keepsOrders: boolean;
+  readonly hasRaces: boolean;
   readonly isX86: boolean;
   readonly hasTransactions: boolean;
   readonly isAssembly: boolean;
@@ -107,6 +108,7 @@ export class Runner implements Resumer {
     this.bounds = options.bounds;
     this.dependencies = model?.dependencies;
     this.keepsOrders = model?.architecture === undefined;
+    this.hasRaces = model?.hasRaces === true;
     this.isX86 = model?.architecture === "x86";
     this.hasTransactions = model?.hasGlobalOrder === true && model.growth === undefined;
     this.isAssembly = this.program.architecture !== undefined;
@@ -125,7 +127,7 @@ export class Runner implements Resumer {
   launchProgram(): Launch[] {
     const { init, threads, functions } = this.program;
     if (init === undefined) return threads.map((_, index) => this.launchDeclared(index));
-    const identity = this.identity(this.firstKey + 0.5, { isSetUp: true });
+    const identity = this.identity(this.firstKey + 0.5, { isSetUp: true, startsThreads: true });
     return [this.launch({ identity, name: "init" }, functions[init], [], false)];
   }
 
@@ -137,9 +139,16 @@ export class Runner implements Resumer {
       node = this.hasNodes ? 1 : undefined,
     } = this.program.threads[index];
     const identity = this.identity(this.firstKey + index + 1, { declared: index });
-    const isSpawned = this.program.init !== undefined;
+    const isSpawned = this.program.init !== undefined || this.options.crashes > 0;
     const args = sequenceSlot === undefined ? [] : [exports[sequenceSlot]!];
     return this.launch({ identity, name, node }, this.program.functions[entry], args, isSpawned);
+  }
+
+  launchRecovery(): Launch {
+    const { recovery, rerunsThreads, functions } = this.program;
+    if (!rerunsThreads) return this.launchAlone(recovery!, "recovery");
+    const identity = this.identity(this.firstKey + 0.5, { startsThreads: true });
+    return this.launch({ identity, name: "recovery" }, functions[recovery!], [], false);
   }
 
   /** Recovery code, or a condition. */
@@ -150,12 +159,13 @@ export class Runner implements Resumer {
   }
 
   launchChild(parent: ThreadDescription, ordinal: number, func: Func, args: Value[]): Launch {
-    const { key, isSetUp } = parent.identity;
-    const path = (isSetUp ? KEY_BASE - 1 : key - this.firstKey) * KEY_BASE + ordinal;
+    const { key, startsThreads } = parent.identity;
+    const path = (startsThreads ? KEY_BASE - 1 : key - this.firstKey) * KEY_BASE + ordinal;
     const isPastLimit = ordinal >= LIMITS.threads || this.threads.length > LIMITS.threads;
     if (isPastLimit || path >= KEYS_PER_RUN) throw cut("threads");
     const identity = this.identity(this.firstKey + path, {});
-    return this.launch({ identity, name: func.name, node: parent.node }, func, args, true);
+    const thread = { identity, name: func.name, node: parent.node, isCreated: true };
+    return this.launch(thread, func, args, true);
   }
 
   threadWithKey(key: Value): ThreadIdentity | undefined {
@@ -197,8 +207,8 @@ export class Runner implements Resumer {
   private identity(key: number, role: Partial<ThreadIdentity>): ThreadIdentity {
     let identity = this.threadsByKey.get(key);
     if (!identity) {
-      const { isSetUp = false, declared } = role;
-      identity = { id: this.threads.length, key, isSetUp, declared };
+      const { isSetUp = false, startsThreads, declared } = role;
+      identity = { id: this.threads.length, key, isSetUp, startsThreads, declared };
       this.threads.push(identity);
       this.threadsByKey.set(key, identity);
     }

@@ -255,7 +255,9 @@ export class Search {
    * the read itself could be lost.
    */
   private isFutile(read: Event, value: Answer): boolean {
-    if (!isBlocked(read.action.next(value))) return false;
+    const after = read.action.next(value);
+    // A call that returns on the way has a result to check, whatever its caller does with it.
+    if (!isBlocked(after) || after.latestMarker !== read.action.latestMarker) return false;
     if (!this.hasRaces || !read.history.hasPlainAccess) return true;
     this.views.inherit(read);
     const canRace = (write: Event): boolean => read.order === "plain" || write.order === "plain";

@@ -84,6 +84,10 @@ export class Step extends Action {
     return this.machine.allocations;
   }
 
+  override get latestMarker(): object | undefined {
+    return this.machine.extras.lastMarker;
+  }
+
   get isContradicted(): boolean {
     return this.machine.extras.isContradicted;
   }

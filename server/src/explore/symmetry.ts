@@ -2,6 +2,7 @@ import type { Action, Answer } from "../execution/action";
 import type { Event, Graph, GraphThread } from "../execution/graph";
 import { Restart } from "../execution/memory";
 import type { Func, Program } from "../program/program";
+import { instructionsOf } from "../program/rewrite";
 
 /** The program tells its like threads apart after all, so the search restarts without symmetry. */
 export class Asymmetry extends Restart {}
@@ -27,6 +28,9 @@ export class Symmetry {
     /** Whether the model itself rules out cycles of `po ∪ rf ∪ co`, on which this relies. */
     private readonly ordersWrites: boolean,
   ) {
+    if (instructionsOf(program).some(({ op }) => op === "clientValue")) {
+      throw new Asymmetry("`fresh`, `thread_id` and `call_id` tell the threads apart");
+    }
     const codes = program.threads.map(({ entry, node }) => codeOf(program.functions[entry], node));
     this.declaredTwins = codes.map((code, index) =>
       code === undefined ? -1 : codes.slice(0, index).lastIndexOf(code),
@@ -38,7 +42,9 @@ export class Symmetry {
     const { graph } = this;
     if (identity.declared !== undefined) {
       const declared = this.declaredTwins[identity.declared];
-      return graph.schedule.find((thread) => thread.identity.declared === declared);
+      const twin = graph.schedule.find((thread) => thread.identity.declared === declared);
+      // Generated clients are alike only if they run the same sequence.
+      return twin?.launch?.args[0] === launch?.args[0] ? twin : undefined;
     }
     const other = spawn?.action.previous?.launch;
     if (!other || !launch || other.func !== launch.func) return undefined;

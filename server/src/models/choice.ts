@@ -1,4 +1,5 @@
-import type { Instruction } from "../program/instruction";
+import { Tag, type Instruction } from "../program/instruction";
+import { isCrashClaimKind } from "../program/objects/library";
 import type { Architecture, Program } from "../program/program";
 import { instructionsOf } from "../program/rewrite";
 import { Refusal } from "../source/diagnostic";
@@ -16,16 +17,21 @@ const BY_ARCHITECTURE: Record<Architecture, string> = {
   riscv: "riscv",
 };
 
+function readsClock(instruction: Instruction): boolean {
+  return instruction.op === "update" && instruction.tags === Tag.Clock;
+}
+
 function architectureOfInstruction(instruction: Instruction): Architecture | undefined {
   if ("architecture" in instruction && instruction.architecture) return instruction.architecture;
-  if (instruction.op === "xbegin" || instruction.op === "wbinvd") return "x86";
+  if (instruction.op === "xbegin" || instruction.op === "wbinvd" || readsClock(instruction))
+    return "x86";
   if (instruction.op === "fence") return architectureOf(instruction.kind);
   return instruction.op === "flush" && instruction.kind === "dc.cvap" ? "aarch64" : undefined;
 }
 
 export function speaksOfCrashes({ recovery, claims }: Program): boolean {
   const isAboutCrashes = (kind: string): boolean =>
-    kind === "after crash" || kind === "persists in order";
+    kind === "after crash" || kind === "persists in order" || isCrashClaimKind(kind);
   return recovery !== undefined || claims.some(({ kind }) => isAboutCrashes(kind));
 }
 
@@ -68,7 +74,9 @@ export class ModelLibrary {
         ? userModel(name, this.load(path, span), program.architecture)
         : findBuiltIn(name, span);
       requireFit(program, model, span);
-      return model;
+      // Reading the clock drains no store buffer, so its reads-from must not count as happens-before.
+      const hasClock = model.architecture === "x86" && instructionsOf(program).some(readsClock);
+      return hasClock ? { ...model, synchronisation: "none" } : model;
     });
   }
 

@@ -11,7 +11,7 @@ export class GlobalOrderChecker implements Checker {
 
   constructor(
     private readonly graph: Graph,
-    private readonly order: ProgramOrder,
+    readonly order: ProgramOrder,
     private readonly hasHoles = false,
   ) {}
 

@@ -31,6 +31,8 @@ export const Tag = {
   /** Made by the network card, on the thread's node or the other. Set by the thread runner. */
   NicLocal: 1 << 7,
   NicRemote: 1 << 8,
+  /** The update that `rdtscp` makes of its counter. It is ordered like a load, and durable at once. */
+  Clock: 1 << 13,
   /** Part of how a model carries out a fence. The search has such events, and no snapshot does. */
   Hidden: 1 << 12,
 } as const;
@@ -75,6 +77,8 @@ interface Transfer {
 export type Operation =
   // Registers. Each result carries the dependencies of its operands.
   | { op: "move"; to: Register; value: Operand }
+  /** A declaration with no initial value: the register is as if it had never been set. */
+  | { op: "unset"; to: Register }
   | { op: "convert"; to: Register; value: Operand; type: IntType }
   /** See `apply`. Division by zero is a fault of the program. */
   | { op: "binary"; to: Register; operator: Operator; left: Operand; right: Operand; type: IntType }
@@ -118,8 +122,11 @@ export type Operation =
   // Memory.
   /** A `copy` may read bytes that were never written, as `memcpy` does, and gets zeros. */
   | (Access & { op: "load"; to: Register; copy?: boolean })
-  /** A store `ofCopy` is reached only through the `choose` of that name. */
-  | (Access & { op: "store"; value: Operand; ofCopy?: boolean })
+  /**
+   * A store `ofCopy` is reached only through the `choose` of that name. Where `isRewrite` is
+   * non-zero it puts back the value that was just read there, which keeps no loop from spinning.
+   */
+  | (Access & { op: "store"; value: Operand; ofCopy?: boolean; isRewrite?: Operand })
   /** `to` gets the old value. With no operator it is an exchange. `copy` is as for a load. */
   | (Access & { op: "update"; to: Register; operator?: Operator; value: Operand; copy?: boolean })
   /** `to` gets the old value, and `succeeded` 1 or 0. */
@@ -159,6 +166,11 @@ export type Operation =
   | { op: "export"; slot: number; value: Operand }
   /** In a condition: what `Program.threads[thread]` last exported, or 0. */
   | { op: "import"; to: Register; thread: number; slot: number }
+
+  // Clients and specifications of a library.
+  | { op: "clientValue"; to: Register; name: "fresh" | "thread_id" | "call_id" }
+  /** In a specification: the call with this `call_id` must publish to the present one. */
+  | { op: "syncFrom"; id: Operand }
 
   // RDMA.
   | (Transfer & { op: "get"; local: Operand })

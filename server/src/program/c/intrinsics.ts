@@ -47,6 +47,10 @@ function connection(property: "node" | "signalsAll"): Lowering {
   };
 }
 
+function clientValue(name: "fresh" | "thread_id" | "call_id"): Lowering {
+  return (f, { span }) => [f.compute((to) => ({ op: "clientValue", to, name }), span)];
+}
+
 const ignore: Lowering = (f, { args }) => {
   for (const argument of args) effect(f, argument);
   return [ZERO];
@@ -163,6 +167,11 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
     const [low, high] = operands(f, call);
     return [f.compute((to) => ({ op: "choose", to, low, high }), call.span)];
   },
+  __fenceline_fresh: clientValue("fresh"),
+  __fenceline_thread_id: clientValue("thread_id"),
+  __fenceline_call_id: clientValue("call_id"),
+  __fenceline_sync_from: (f, { args, span }) =>
+    f.emit({ op: "syncFrom", id: value(f, args[0]) }, span),
   __fenceline_abort: fail,
   __fenceline_unsupported: (f, { args, span }) => {
     const text = withoutConversions(args[0]);

@@ -62,6 +62,7 @@ function verdict(run: RunReport, report: FileReport, palette: Palette): string {
     const { positive, proposition } = run.litmus;
     facts.push(`${grouped(positive)} with ${proposition}`);
   }
+  if (run.clients && status === Status.Clean) word += ` for ${run.clients.bound}`;
   return `${palette.bold(word)} under ${printable(`${run.model} (${facts.join(", ")})`)}`;
 }
 

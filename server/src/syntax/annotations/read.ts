@@ -29,6 +29,7 @@ export const FORMS: Record<SupportedKeyword, string> = {
   mark: "mark NAME",
   connect: "connect QP, CQ to N [signal all]",
   cost: "cost FUNCTION: condition",
+  restart: "restart",
   unroll: "unroll N",
   crashes: "crashes N",
   arguments: "arguments: WORD ...",
@@ -129,6 +130,7 @@ function readBody(kind: SupportedKeyword, cursor: Cursor): AnnotationBody {
     case "after crash":
       return { kind, condition: cursor.code("a condition") };
     case "robust":
+    case "restart":
     case "persists in order":
       return { kind };
   }

@@ -113,6 +113,7 @@ const SIGNATURES = {
   __fenceline_xabort: signature("void", "long"),
   __fenceline_mcas: signature("int", "rest"),
   __fenceline_wbinvd: nullary,
+  __fenceline_tick: signature("value", "object"),
 
   __fenceline_get: signature("void", "object", "object"),
   __fenceline_put: signature("void", "object", "object"),
@@ -130,6 +131,10 @@ const SIGNATURES = {
   __fenceline_assume: signature("void", "truth"),
   __fenceline_assert: signature("void", "truth"),
   __fenceline_choose: signature("long", "long", "long"),
+  __fenceline_fresh: signature("long"),
+  __fenceline_thread_id: signature("long"),
+  __fenceline_call_id: signature("long"),
+  __fenceline_sync_from: signature("void", "long"),
   __fenceline_abort: nullary,
   /** Takes the message, as a string literal. */
   __fenceline_unsupported: signature("void", "address"),

@@ -1,9 +1,11 @@
 import type { Diagnostic } from "../../source/diagnostic";
 import { encloses, type SourceFile } from "../../source/source-file";
 import type { Annotation } from "../annotations/annotation";
+import { isObjectKeyword } from "../annotations/objects";
 import { readAnnotations } from "../annotations/read";
 import { AnnotatedCode } from "./annotated-code";
 import { ORDER_NAMES, SHORT_INTRINSICS } from "./intrinsics";
+import { clientValueResolver, declareSpecificationNames } from "./objects/names";
 import { clash } from "./parse/declarations";
 import { Parser } from "./parse/parser";
 import { parseTopLevel, type Attachment } from "./parse/top-level";
@@ -134,11 +136,17 @@ function parseUnit(
     parseTopLevel(new Parser(deferred, library, problems), library, scope, []);
   const p = new Parser(preprocessor.tokens, scope, problems);
   Object.assign(p, { unknown, packings: preprocessor.packings, allowsImplication: isSnippet });
+  const hasObjects = annotations.some(({ kind }) => isObjectKeyword(kind));
+  if (hasObjects) {
+    declareSpecificationNames(library);
+    p.resolver = clientValueResolver(p);
+  }
   const ghosts = placeMarks(p, library, comments);
   const attachments: Attachment[] = [...comments]
     .filter(
       ([annotation]) =>
-        annotation.kind === "thread" || (annotation.kind === "recovery" && !annotation.statements),
+        ["thread", "implements", "refines"].includes(annotation.kind) ||
+        (annotation.kind === "recovery" && !annotation.statements),
     )
     .map(([annotation, { position }]) => ({ annotation, position }));
   parseTopLevel(p, library, scope, attachments);
@@ -156,6 +164,7 @@ function parseUnit(
     const tokens = preprocessor.expandSnippet(snippet.lines, comments.get(annotation)?.time ?? 0);
     if (tokens.length === 0) throw syntaxError("this expands to nothing", snippet.span);
     const parser = new Parser(tokens, scope, problems, "the end of the annotation");
+    if (hasObjects) parser.resolver = clientValueResolver(parser);
     return Object.assign(parser, { unknown, allowsImplication: true });
   }).parse(attachments);
   return unit;

@@ -1,5 +1,6 @@
 import type { SourceFile, Span } from "../../source/source-file";
 import type { Annotation } from "../annotations/annotation";
+import type { LibraryDefinition } from "./objects/library";
 import type { Include } from "./preprocess/preprocessor";
 import type { Scope } from "./scope";
 import type { Expression, FunctionDefinition, Variable } from "./tree";
@@ -27,6 +28,8 @@ export interface TranslationUnit {
   threads: ThreadDefinition[];
   init: FunctionDefinition[];
   recovery: FunctionDefinition[];
+  /** Only in a file with annotations about objects. */
+  library?: LibraryDefinition;
   /** The condition of each claim, and the items of each `observe`. */
   expressions: Map<Annotation, Expression[]>;
 }

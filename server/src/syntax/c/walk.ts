@@ -1,4 +1,4 @@
-import type { Expression, Statement, Variable } from "./tree";
+import type { Expression, FunctionDefinition, Statement, Variable } from "./tree";
 
 export type Node = Expression | Statement;
 
@@ -58,6 +58,19 @@ function parts(node: Node): (Node | undefined)[] {
 
 export function childrenOf(node: Node): Node[] {
   return parts(node).filter((part) => part !== undefined);
+}
+
+/** Every node of a function, and of the functions that it names. */
+export function reachableNodes(root: FunctionDefinition): Node[] {
+  const nodes: Node[] = [];
+  const reached = new Set([root]);
+  for (const { body } of reached) {
+    walk(body, (node) => {
+      nodes.push(node);
+      if (node.kind === "function" && node.symbol.definition) reached.add(node.symbol.definition());
+    });
+  }
+  return nodes;
 }
 
 /** Visits `node` and all below it, parents first. */
