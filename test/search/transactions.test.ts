@@ -64,7 +64,7 @@ test.each([
   ["mcas(&x, 0, 1);", { models: ["rc11"] }, "unsupported"],
   ["xbegin();", { models: ["armv8"] }, "unsupported"],
   ["xbegin();", {}, "unsupported"],
-  ["rdtscp();", {}, "unsupported"],
+  ["rdtscp();", { models: ["rc11"] }, "unsupported"],
 ])("`%s` with %j is reported as %s", (statement, options, code) => {
   expect(codesOf(`int x;\n//@ thread a: ${statement}`, options)).toEqual([code]);
 });

@@ -7,7 +7,7 @@ import type { Leaf } from "../explore/leaf";
 import type { Step } from "../explore/step";
 import { idealModel } from "../models/built-in";
 import type { Model } from "../models/model";
-import type { Instruction } from "../program/instruction";
+import { Tag, type Instruction } from "../program/instruction";
 import { functionAt, type CostClaim, type Func, type Program } from "../program/program";
 import { rewriteFunction } from "../program/rewrite";
 import { Refusal } from "../source/diagnostic";
@@ -45,6 +45,7 @@ function withMarkedCalls(program: Program, marks: Map<Instruction, "call" | "ret
 /** What an event counts as. The accesses inside an `mcas` are part of its one `cas`. */
 function nameOf({ action, kind, thread }: Event): CostName | undefined {
   const { instruction, previous, answers, group } = action as Step;
+  if (action.tags & Tag.Clock) return undefined;
   const opening = group < 0 ? undefined : thread.events[group]?.action.instruction;
   if (opening?.op === "xbegin" && opening.isCertain) {
     return instruction === opening ? "cas" : undefined;

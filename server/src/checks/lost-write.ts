@@ -140,6 +140,7 @@ export function lostWrite(
       ...(blame.related ?? []),
       ...labelOn(execution, overtaker, persisted),
       { span: consequence.span, message: effect },
+      ...calledFrom(execution, code === "missing-flush" ? lost : (loss.flush ?? lost)),
     ],
     summary: capitalised(`${message}, so ${effect}`),
     witness,
@@ -161,7 +162,6 @@ function unflushed(execution: Execution, { lost }: Loss, model: string): Blame {
   return {
     span: execution.events[lost].span!,
     label: STILL_CACHED,
-    related: calledFrom(execution, lost),
     notes: [`under ${model}, writes to different cache lines can persist in either order`],
   };
 }
@@ -174,14 +174,13 @@ function unfenced(execution: Execution, { lost, flush }: Loss, model: string): B
     return {
       span: span!,
       label: "this write can still be on its way when power fails",
-      related: calledFrom(execution, lost),
       notes: [`under ${model}, ${what} not ordered before later writes without a fence`],
     };
   }
   return {
     span: execution.events[flush].span!,
     label: `nothing waits for this flush of ${nameOf(execution, lost)}`,
-    related: [...labelOn(execution, lost, `so ${STILL_CACHED}`), ...calledFrom(execution, flush)],
+    related: labelOn(execution, lost, `so ${STILL_CACHED}`),
     notes: [`under ${model}, a flush only starts a write-back; a fence waits for it`],
   };
 }

@@ -183,7 +183,10 @@ export function isForcing(execution: Execution, id: EventId): boolean {
   const { kind, tags, location, span } = execution.events[id];
   if (kind === "flush") return true;
   if (kind !== "write" || span === undefined) return false;
-  return (tags & Tag.NonTemporal) !== 0 || execution.locations[location!].memoryType !== "wb";
+  return (
+    (tags & (Tag.NonTemporal | Tag.Clock)) !== 0 ||
+    execution.locations[location!].memoryType !== "wb"
+  );
 }
 
 function unite(target: Bits, other: Bits): void {

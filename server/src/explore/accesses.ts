@@ -196,11 +196,16 @@ export function* store(context: Context, instruction: InstructionOf<"store">): O
   const taint = frame.taint(instruction.value);
   const request = { tags: instruction.tags, ...dependingOn(context, prepared.address, taint) };
   yield* writeTo(context, prepared, value, request);
-  recordWrite(context, prepared, value, taint);
+  const { isRewrite } = instruction;
+  recordWrite(context, prepared, value, taint, !isRewrite || frame.read(isRewrite) === 0);
 }
 
 /** How an instruction's bits are shared between the read and the write of an update. */
 export function updateTags({ runner }: Context, tags = 0): { read: number; write: number } {
+  if (tags & Tag.Clock) {
+    if (runner.hasTransactions) return { read: tags, write: tags };
+    throw unsupported("`rdtscp` is modelled only under `sc` and the x86 models");
+  }
   let read = tags & ~Tag.Release;
   if (tags & Tag.NoReturn) read &= ~Tag.Acquire;
   // A RISC-V AMO is one event, which its write stands for.

@@ -254,7 +254,7 @@ class Attempt implements Setting {
     const launches =
       crashes === 0
         ? runner.launchProgram()
-        : [runner.launchAlone(entry ?? program.recovery!, "recovery")];
+        : [entry ? runner.launchAlone(entry, "recovery") : runner.launchRecovery()];
     const graph = new Graph(width, crashes > 0);
     const isSymmetric = crashes === 0 && this.options.symmetry && !this.knowledge.asymmetry;
     const symmetry = isSymmetric ? new Symmetry(graph, program, ordersWrites(model)) : undefined;

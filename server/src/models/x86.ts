@@ -18,6 +18,7 @@ type Class =
 
 function classOf(action: Action): Class {
   if (action.tags & Tag.Update) return "full fence";
+  if (action.tags & Tag.Clock) return "cached read";
   if (isThreadEvent(action)) return "thread";
   const type = action.location?.memoryType;
   switch (action.kind) {

@@ -152,6 +152,8 @@ export interface Program {
   library?: Library;
   observables: Observable[];
   claims: Claim[];
+  /** From `restart`: after `recovery`, which is then always there, each thread runs again. */
+  rerunsThreads?: boolean;
   costClaims?: CostClaim[];
   /** Whether some struct has a `transient` field, so that each heap block needs its type. */
   hasTransientFields?: boolean;

@@ -29,7 +29,12 @@ export function applySetting(program: Program, annotation: Annotation): void {
       program.claims.push({ kind: annotation.kind, span: annotation.span });
       break;
     case "cost":
-      throw new Refusal("unsupported", "`cost` is supported only in C", annotation.keyword);
+    case "restart":
+      throw new Refusal(
+        "unsupported",
+        `\`${annotation.kind}\` is supported only in C`,
+        annotation.keyword,
+      );
     case "connect":
       throw new Refusal(
         "unsupported",

@@ -66,6 +66,7 @@ export function objectAt(f: Frame, pointer: Expression, type?: Type): Place {
 
 /** An argument that points at an ordinary copy of the object's value. */
 interface Slot {
+  isInMemory: boolean;
   read: () => Operand;
   write: (word: Operand) => void;
 }
@@ -78,6 +79,7 @@ function slotAt(f: Frame, pointer: Expression, object: Place): Slot {
     variable && isInRegister(variable) ? localPlace(f, variable) : objectAt(f, pointer, type);
   const [own, word] = [place.type, type].map((each) => wordOf(each, span));
   return {
+    isInMemory: place.home.kind === "memory",
     read: () => f.convert(pack(f, read(f, place, span), type, span), own, word, span),
     write: (whole) =>
       initialize(f, place, unpack(f, f.convert(whole, word, own, span), type, span), span),
@@ -183,9 +185,10 @@ const gnuCompareExchange: Lowering = (f, call) => {
     ? wordArgument(f, third)
     : slotAt(f, third, object).read();
   const weak = value(f, weakness);
+  const expected = slot.read();
   const { old, succeeded } = compareExchange(f, call, {
     object,
-    expected: slot.read(),
+    expected,
     desired,
     weak,
     order,
@@ -194,7 +197,16 @@ const gnuCompareExchange: Lowering = (f, call) => {
   const [failed, after] = [f.label(), f.label()];
   f.branch(succeeded, after, failed, call.span);
   f.place(failed);
+  const isStrong = "constant" in weak && weak.constant === 0;
+  const isSpurious =
+    slot.isInMemory && !isStrong
+      ? f.binary("eq", old, expected, wordOf(object.type, call.span), call.span)
+      : undefined;
+  const start = f.code.length;
   slot.write(old);
+  for (const instruction of f.code.slice(start)) {
+    if (isSpurious && instruction.op === "store") instruction.isRewrite = isSpurious;
+  }
   f.place(after);
   return [succeeded];
 };
@@ -302,6 +314,12 @@ export const ATOMICS = {
   __fenceline_copy: (f, { args, span }) => {
     const access = accessTo(f, objectAt(f, args[0]), "plain", span);
     return [f.compute((to) => ({ op: "load", to, ...access, text: undefined, copy: true }), span)];
+  },
+  __fenceline_tick: (f, { args, span }) => {
+    const access = { ...accessTo(f, objectAt(f, args[0]), "relaxed", span), tags: Tag.Clock };
+    return [
+      f.compute((to) => ({ op: "update", to, ...access, operator: "add", value: ONE }), span),
+    ];
   },
   __fenceline_ntstore: (f, { args, span }) => {
     const access = accessTo(f, objectAt(f, args[0]), "plain", span);

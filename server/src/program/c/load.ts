@@ -14,6 +14,7 @@ import { Connections } from "./connections";
 import { Module } from "./module";
 import { markTransientFields, placeGlobals } from "./placement";
 import { setUpProcess } from "./process";
+import { setUpRestart } from "./restart";
 import { refuseExitInSpawnedThreads } from "./process-exit";
 
 function applyAnnotation(
@@ -41,7 +42,7 @@ function applyAnnotation(
   } else if (isObjectKeyword(annotation.kind)) {
     const claim = objectClaimOf(annotation);
     if (claim) program.claims.push(claim);
-  } else if (annotation.kind !== "connect") {
+  } else if (annotation.kind !== "connect" && annotation.kind !== "restart") {
     applySetting(program, annotation);
   }
 }
@@ -92,6 +93,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptio
     for (const definition of unit.functions) module.idOf(definition);
   module.mayExitThreads =
     conditions.observables.some(({ isGlobal }) => !isGlobal) && mayExitThreads(unit);
+  problems.attempt(() => setUpRestart(program, unit, module));
   module.complete();
   markOperations(program);
   refuseExitInSpawnedThreads(module);

@@ -40,6 +40,7 @@ export type AnnotationBody =
   | { kind: "mark"; name: Name }
   | { kind: "connect"; queuePair: Name; completionQueue: Name; node: number; signalAll: boolean }
   | { kind: "cost"; name: Name; test: Snippet }
+  | { kind: "restart" }
   | { kind: "unroll"; count: number }
   | { kind: "crashes"; count: number }
   | { kind: "arguments"; words: string[] }

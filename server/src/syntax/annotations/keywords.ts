@@ -23,6 +23,7 @@ export const SUPPORTED_KEYWORDS = [
   "persists in order",
   "robust",
   "cost",
+  "restart",
   "implements",
   "clients",
   "linearizable",
@@ -39,7 +40,7 @@ export const SUPPORTED_KEYWORDS = [
 export type SupportedKeyword = (typeof SUPPORTED_KEYWORDS)[number];
 
 /** Ours, so never mistaken for another tool's, but not checked. */
-const RESERVED_KEYWORDS = ["restart", "point", "memento"];
+const RESERVED_KEYWORDS = ["point", "memento"];
 
 const KEYWORDS: readonly string[] = [...SUPPORTED_KEYWORDS, ...RESERVED_KEYWORDS];
 
