@@ -1,19 +1,15 @@
 import type { ExploreOptions } from "../explore/explore";
-import { idealModel } from "../models/built-in";
-import { speaksOfCrashes } from "../models/choice";
 import type { Model } from "../models/model";
-import type { Claim, Program } from "../program/program";
+import type { Program } from "../program/program";
 import { Causes } from "./causes";
 import { costVerdicts } from "./cost";
-import { impossibleOutcome } from "./forbidden-outcome";
 import { incomplete } from "./incomplete";
-import { afterCrash } from "./lost-write";
-import { holdsWithinBound, notesOnClients } from "./objects/verdicts";
 import { RdmaCheck } from "./rdma/check";
-import type { Finding, Run, Verdict } from "./result";
-import { claimKey } from "./sink";
-import { ROBUSTNESS, Survey, type SurveyOptions } from "./survey";
+import type { Finding, Run } from "./result";
+import { Survey, type SurveyOptions } from "./survey";
 import { UnboundedCheck } from "./unbounded";
+import { orderedStatesOf } from "./ordered-states";
+import { assemble } from "./verdicts";
 
 /** Executions and crash states visited after the first error, unless the search is exhaustive. */
 const PATIENCE = 200_000;
@@ -24,31 +20,11 @@ const LOOKS_AFTER_PROOF = 40;
 /** A search that has run this long reports its findings as it goes. */
 const QUIET_MILLISECONDS = 200;
 
-export const VACUOUS =
-  "no execution finishes, so `forbidden` and `always` have nothing to rule out";
-
 export interface RunOptions extends Omit<ExploreOptions, "onProgress"> {
   exhaustive?: boolean;
   keepsAnswer?: boolean;
   onProgress?: (executions: number, fraction: () => number) => void;
   onFindings?: (findings: Finding[]) => void;
-}
-
-/** The states of the ideal model, which a `persists in order` claim compares with. */
-function orderedStatesOf(
-  program: Program,
-  options: ExploreOptions,
-): Pick<SurveyOptions, "orderedStates"> & Pick<Survey, "cuts"> {
-  if (!program.claims.some(({ kind }) => kind === "persists in order")) return { cuts: [] };
-  const known = new Set<string>();
-  const orderedStates = { known, isCollecting: true };
-  const { cuts } = new Survey(program, idealModel(), { ...options, orderedStates }).search();
-  // A bound cuts both searches alike. With states missing for another reason, nothing can be said.
-  const stops = cuts.filter(({ kind }) => kind === "stopped");
-  return {
-    orderedStates: stops.length > 0 ? undefined : { known, isCollecting: false },
-    cuts: stops,
-  };
 }
 
 /** Checks a program under one model, and gives each claim its verdict. */
@@ -137,127 +113,4 @@ function searchModel(
     ...assemble(survey, failures, warnings),
     share: { tasks: conclusion.tasks, isWhole, hasStopped },
   };
-}
-
-/**
- * The first thing that keeps the program from checking clean, or undefined if nothing does. It is
- * not traced to its cause, and an `allowed` claim is not asked about.
- */
-export function firstFailure(
-  program: Program,
-  model: Model,
-  options: ExploreOptions = {},
-): Finding | undefined {
-  const found = firstInSearch(program, model, options);
-  if (found) return found;
-  for (const { verdict } of costVerdicts(program, options)) {
-    if (verdict.kind !== "holds") return verdict.finding;
-  }
-  return undefined;
-}
-
-function firstInSearch(
-  program: Program,
-  model: Model,
-  options: ExploreOptions,
-): Finding | undefined {
-  if (UnboundedCheck.suits(program, model)) return firstMonitored(program, model, options);
-  if (!model.hasNodes) return firstFound(program, model, options);
-  const rdma = new RdmaCheck(program, model);
-  const onProgress = (fraction: () => number): void => rdma.watch(fraction);
-  const found =
-    rdma.certainFault() ??
-    firstFound(program, model, { ...options, observer: rdma.executed, onProgress });
-  if (found && found.code !== "incomplete") return found;
-  return rdma.firstWarning(!found) ?? (rdma.isSettled ? undefined : found);
-}
-
-function firstMonitored(
-  program: Program,
-  model: Model,
-  options: ExploreOptions,
-): Finding | undefined {
-  const unbounded = new UnboundedCheck(program, model, options, 0);
-  const onProgress = (): void => unbounded.watch();
-  const found = firstFound(program, model, { ...options, observer: unbounded, onProgress });
-  if (found?.code !== "incomplete") return found;
-  if (unbounded.isSettled) return undefined;
-  const confirmed = unbounded.confirm((deeper) => {
-    const finding = firstFound(program, model, { ...options, ...deeper });
-    return finding?.code === "incomplete" ? undefined : finding;
-  });
-  return confirmed ?? found;
-}
-
-function firstFound(program: Program, model: Model, options: SurveyOptions): Finding | undefined {
-  const { orderedStates, cuts } = orderedStatesOf(program, options);
-  const survey = new Survey(program, model, { ...options, orderedStates, patience: 0 }).search();
-  const [failure] = survey.failures.values();
-  const [crashFailures] = survey.crashes?.failures.values() ?? [];
-  const cut = survey.cuts.at(0) ?? cuts.at(0);
-  if (survey.failures.size > 0) return failure;
-  if (survey.failureCount > 0) return afterCrash(crashFailures.plainest);
-  return cut && incomplete(program, cut, options.unroll ?? program.unroll);
-}
-
-function assemble(survey: Survey, failures: Map<string, Finding>, warnings: Finding[]): Run {
-  const { program, model, executions, positive } = survey;
-  const complete = warnings.length === 0;
-  const { symmetry } = survey.conclusion;
-  const verdictOf = (claim: Claim): Verdict => {
-    const finding = failures.get(claim.kind === "robust" ? ROBUSTNESS : claimKey(claim));
-    if (finding) return { kind: "fails", finding };
-    const witness = survey.examples.get(claim) ?? survey.crashes?.examples.get(claim);
-    if (witness) return { kind: "holds", witness };
-    if (!complete) return { kind: "incomplete", finding: warnings[0] };
-    if ("isOnObjects" in claim) return holdsWithinBound(program, claim, survey.objects!.example);
-    if (claim.kind !== "allowed") return { kind: "holds" };
-    return { kind: "fails", finding: impossibleOutcome(claim, model.name) };
-  };
-  const claims = program.claims.map((claim) => ({ claim, verdict: verdictOf(claim) }));
-  const ofClaims = claims.flatMap(({ verdict }) =>
-    verdict.kind === "fails" ? [verdict.finding] : [],
-  );
-  const hints = survey.objects?.hints.values() ?? [];
-  const isRobust = failures.has(ROBUSTNESS) ? false : complete || null;
-  return {
-    model: model.name,
-    complete,
-    executions,
-    outcomes: survey.outcomes.outcomes,
-    crashOutcomes: survey.crashes?.outcomes.outcomes,
-    claims,
-    robust: survey.asksRobustness ? isRobust : undefined,
-    answer: program.question && {
-      positive,
-      negative: executions - positive,
-      witness: survey.answer,
-    },
-    flags: [...survey.flags],
-    symmetry: symmetry === undefined ? undefined : symmetry === true,
-    notes: notesOn(survey, complete),
-    findings: [...new Set([...failures.values(), ...ofClaims, ...warnings, ...hints])],
-  };
-}
-
-function notesOn(survey: Survey, complete: boolean): string[] {
-  const { program, model, executions, failureCount, flags } = survey;
-  const notes = [...flags].map((flag) => `the model raises the flag \`${flag}\``);
-  if (model.caveat) notes.push(model.caveat);
-  if (speaksOfCrashes(program) && !model.hasPersistency) {
-    notes.push(`\`${model.name}\` has no persistency, so a crash keeps every write made so far`);
-  }
-  if (complete && survey.isWhole && executions === 0 && failureCount === 0) notes.push(VACUOUS);
-  const isClean = complete && survey.isWhole && failureCount === 0;
-  notes.push(...(survey.crashes?.process.conclude(program, isClean) ?? []));
-  notes.push(...notesOnClients(program));
-  const { symmetry } = survey.conclusion;
-  if (symmetry === true) {
-    notes.push(
-      "reduced by symmetry: executions that differ only in swapping like threads count once",
-    );
-  } else if (symmetry) {
-    notes.push(`not reduced by symmetry: ${symmetry}`);
-  }
-  return notes;
 }

@@ -1,7 +1,7 @@
 // One file's search over several cores, and within one shard of several machines.
 import { join } from "node:path";
 import type { MessagePort, Worker } from "node:worker_threads";
-import { areDividedAlike, mergeShares, withoutShares } from "../report/merge";
+import { areDividedAlike, mergeShares, standsAlone, withoutShares } from "../report/merge";
 import { asShard, type Shard } from "../report/shard";
 import type { FileReport, Progress } from "../report/types";
 import type { CheckOptions, Settings } from "../service-types";
@@ -166,7 +166,7 @@ export class SharedSearch {
 
   private async helpersReports({ report }: Checked): Promise<FileReport[]> {
     if (this.helpers.length === 0) return [];
-    if (report.runs.every((run) => run.share?.isWhole ?? true)) {
+    if (report.runs.every(standsAlone)) {
       for (const { worker } of this.helpers) void worker.terminate();
       return [];
     }

@@ -1,5 +1,5 @@
 import type { Finding } from "../checks/result";
-import { firstFailure } from "../checks/run";
+import { firstFailure } from "../checks/first-failure";
 import type { Subject } from "../checks/subject";
 import { builtInModel } from "../models/built-in";
 import { defaultModelName } from "../models/choice";

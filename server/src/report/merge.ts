@@ -1,5 +1,5 @@
 // Joins the reports of searchers that each visited a share of the executions.
-import { VACUOUS } from "../checks/run";
+import { VACUOUS } from "../checks/verdicts";
 import type { ClaimReport, DiagnosticReport, FileReport, RunReport, State } from "./types";
 
 /** The report that one searcher would have given. Every share must be among the parts. */
@@ -8,7 +8,7 @@ export function mergeShares(parts: readonly FileReport[]): FileReport {
   const refused = parts.find(({ runs }) => runs.length < Math.max(...parts.map(runCount)));
   if (refused) return withoutShares(refused);
   const sharesOf = (index: number): FileReport[] => {
-    const whole = parts.find(({ runs }) => runs[index].share?.isWhole ?? true);
+    const whole = parts.find(({ runs }) => standsAlone(runs[index]));
     return whole ? [whole] : [...parts];
   };
   const runs = first.runs.map((_, index) => mergeRuns(sharesOf(index).map((p) => p.runs[index])));
@@ -26,6 +26,11 @@ export function areDividedAlike(parts: readonly FileReport[]): boolean {
     if (runs.some((run) => !run?.complete || run.share?.isWhole !== false)) return true;
     return new Set(runs.map((run) => run!.share!.tasks)).size === 1;
   });
+}
+
+/** Whether the run needs no other share. */
+export function standsAlone({ share }: RunReport): boolean {
+  return share?.isWhole ?? true;
 }
 
 const runCount = ({ runs }: FileReport): number => runs.length;

@@ -15,6 +15,7 @@ export interface ShardReport extends FileReport {
     /** For each run, what its share alone came to. */
     runs: {
       finished: boolean;
+      proved?: boolean;
       claims: Standing[];
       robust: Standing;
       seen: RunReport["observation"];
@@ -44,6 +45,7 @@ function undecided(run: RunReport): RunReport {
   return {
     ...run,
     complete: false,
+    settled: undefined,
     claims: run.claims.map((claim) => {
       const isRefuted = claim.holds === false && claim.kind !== "allowed";
       return isRefuted ? claim : { ...claim, holds: null };
@@ -63,8 +65,9 @@ function withoutVerdict(report: FileReport, warning: DiagnosticReport): FileRepo
 export function asShard(report: FileReport, { index, count }: Shard, digest: string): ShardReport {
   const note = "join the JSON of all the shards with `fenceline merge`";
   const warning = incomplete(`${LONE_SHARD}: this is shard ${index} of ${count}`, note);
-  const runs = report.runs.map(({ complete, claims, robust, observation }) => ({
+  const runs = report.runs.map(({ complete, settled, claims, robust, observation }) => ({
     finished: complete,
+    proved: settled,
     claims: claims.map(({ holds }) => standingOf(holds)),
     robust: standingOf(robust),
     seen: observation,
@@ -75,10 +78,11 @@ export function asShard(report: FileReport, { index, count }: Shard, digest: str
 
 function restored({ share, ...report }: ShardReport): FileReport {
   const runs = report.runs.map((run, index): RunReport => {
-    const { finished, claims, robust, seen } = share.runs[index];
+    const { finished, proved, claims, robust, seen } = share.runs[index];
     return {
       ...run,
       complete: finished,
+      settled: proved,
       claims: run.claims.map((claim, i) => ({ ...claim, holds: verdictOf(claims[i]) })),
       robust: run.robust === undefined ? undefined : verdictOf(robust),
       observation: seen,
