@@ -12,6 +12,7 @@ const STAGES = [
   "explore",
   "checks",
   "repair",
+  "history",
   "insights",
   "report",
 ];

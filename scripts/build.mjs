@@ -6,6 +6,7 @@ import { bundledText } from "./bundled-text.mjs";
 /** Output name in dist/ to entry point. */
 const NODE_ENTRIES = {
   extension: "client/src/extension.ts",
+  history: "server/src/cli/history.ts",
   index: "server/src/index.ts",
   server: "server/src/lsp/main.ts",
   "server-worker": "server/src/lsp/workers/worker.ts",

@@ -9,6 +9,7 @@ import { createService } from "../server/src/index";
 const folder = path.join(import.meta.dirname, "..", "samples");
 const samples = readdirSync(folder, { recursive: true, encoding: "utf8" })
   .filter((name) => /\.(fence|c|cc|cpp|s|asm|litmus)$/i.test(name))
+  .filter((name) => !name.startsWith("histories")) // Run natively, in test/history.
   .sort();
 
 const service = createService({ readFile: readText });

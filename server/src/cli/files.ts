@@ -60,21 +60,33 @@ export function statOf(path: string): fs.Stats | undefined {
 /** Stops just past the limit, since a pipe has no size to ask for. */
 function readBounded(descriptor: number): Buffer {
   const chunks: Buffer[] = [];
-  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-  for (let total = 0; total <= MAX_FILE_BYTES;) {
-    try {
-      const length = fs.readSync(descriptor, chunk);
-      if (length === 0) break;
-      chunks.push(Buffer.from(chunk.subarray(0, length)));
-      total += length;
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code === "EOF") break;
-      if (code !== "EAGAIN") throw error;
-      pause();
-    }
+  let total = 0;
+  for (const chunk of readChunks(descriptor)) {
+    chunks.push(chunk);
+    total += chunk.length;
+    if (total > MAX_FILE_BYTES) break;
   }
   return Buffer.concat(chunks);
+}
+
+/** From the offset `from`, or else from where the descriptor stands. */
+export function* readChunks(descriptor: number, from?: number): Generator<Buffer> {
+  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+  for (let position = from ?? null; ;) {
+    let length: number;
+    try {
+      length = fs.readSync(descriptor, chunk, 0, CHUNK_BYTES, position);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === "EOF") return;
+      if (code !== "EAGAIN") throw error;
+      pause();
+      continue;
+    }
+    if (length === 0) return;
+    if (position !== null) position += length;
+    yield Buffer.from(chunk.subarray(0, length));
+  }
 }
 
 /** Replaces the file behind `path` in one step, unless it no longer holds `expected`. */

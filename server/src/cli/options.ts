@@ -9,6 +9,7 @@ import type { ColourChoice } from "./terminal";
 export interface CommonOptions {
   model?: string[];
   unroll?: number;
+  clients?: Settings["clients"];
   timeout?: number;
   symmetry?: boolean;
   define?: Record<string, string>;
@@ -21,6 +22,7 @@ export function addCommonOptions(command: Command): Command {
   return command
     .option("--model <model>", "a model's name or a .cat file; several with commas", addModels)
     .option("--unroll <n>", "at most n iterations of each loop", wholeNumber)
+    .option("--clients <TxK>", "generate T client threads of K calls each", clientBound)
     .option("--timeout <seconds>", "give up on a file after this long", seconds)
     .option("--symmetry", "count once the executions that only swap like threads")
     .option("-D, --define <name[=value]>", "define a macro", addDefine)
@@ -42,6 +44,7 @@ export function settingsOf(options: CommonOptions): Settings {
   return {
     models: options.model,
     unroll: options.unroll,
+    clients: options.clients,
     symmetry: options.symmetry,
     timeoutSeconds: options.timeout,
     defines: options.define,
@@ -60,13 +63,19 @@ export function wholeNumber(text: string): number {
   throw new InvalidArgumentError("Give a whole number, 1 or more.");
 }
 
+function clientBound(text: string): Settings["clients"] {
+  const [, threads, calls] = /^(\d{1,6}) ?x ?(\d{1,6})$/i.exec(text)?.map(Number) ?? [];
+  if (threads >= 1 && calls >= 1) return { threads, calls };
+  throw new InvalidArgumentError("Give threads and calls, such as 3x2.");
+}
+
 export function shard(text: string): Shard {
   const [, index, count] = /^(\d{1,6})\/(\d{1,6})$/.exec(text)?.map(Number) ?? [];
   if (index >= 1 && index <= count) return { index, count };
   throw new InvalidArgumentError("Give I/N, with I from 1 to N.");
 }
 
-function seconds(text: string): number {
+export function seconds(text: string): number {
   const value = Number(text);
   if (value > 0 && Number.isFinite(value)) return value;
   throw new InvalidArgumentError("Give a number of seconds, more than 0.");
