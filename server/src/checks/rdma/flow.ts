@@ -87,6 +87,7 @@ export function effectsFrom(entry: Effect): Effect[] {
 
 /** Whether a path can go round for ever, given that a completion which is due does come. */
 export function hasLoop({ effects }: Flow): boolean {
+  if (joinsOf(effects).length === 0) return false;
   const successors = (effect: Effect): Effect[] => (effect.kind === "retry" ? [] : effect.next);
   const incoming = countIncoming(effects, successors);
   const peeled = effects.filter((effect) => !incoming.has(effect));
@@ -128,9 +129,21 @@ export function trunkOf({ effects }: Flow): Set<Effect> {
   return trunk;
 }
 
-export function countIncoming(
+/** The effects that several lead to. Each is a junction, or leads to itself. */
+export function joinsOf(effects: readonly Effect[]): Effect[] {
+  const [reached, joins] = [new Set<Effect>(), new Set<Effect>()];
+  for (const effect of effects) {
+    for (const next of effect.next) {
+      if (next === effect || reached.has(next)) joins.add(next);
+      else if (next.kind === "junction") reached.add(next);
+    }
+  }
+  return joins.size === 0 ? [] : effects.filter((effect) => joins.has(effect));
+}
+
+function countIncoming(
   effects: readonly Effect[],
-  successors = (effect: Effect): Effect[] => effect.next,
+  successors: (effect: Effect) => Effect[],
 ): Map<Effect, number> {
   const counts = new Map<Effect, number>();
   for (const effect of effects) {

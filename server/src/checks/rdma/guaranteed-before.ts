@@ -1,5 +1,5 @@
 // Guaranteed-before, `gb`, as an automaton: what an event still lacks in order to precede the next.
-import { countIncoming, startsTransfer, type Effect, type Flow } from "./flow";
+import { joinsOf, startsTransfer, type Effect, type Flow } from "./flow";
 
 /**
  * `fenced`: a remote fence has followed the get, or a get that follows the put.
@@ -40,6 +40,9 @@ export function isGuaranteedBefore({ effect, phase }: Pending, later: Effect): b
 export class Pendings {
   private readonly known = new Map<Effect, Map<string, Pending>>();
 
+  /** Where no paths join, nothing is compared and that work can be spared. */
+  constructor(private readonly areCompared = true) {}
+
   /** `backlog` counts the event's own operation. */
   begin(effect: Effect, backlog: Backlog): Pending {
     const { kind, queuePair } = effect;
@@ -75,6 +78,7 @@ export class Pendings {
   }
 
   private intern(pending: Pending): Pending {
+    if (!this.areCompared) return pending;
     let states = this.known.get(pending.effect);
     if (!states) this.known.set(pending.effect, (states = new Map<string, Pending>()));
     let key: string = pending.phase;
@@ -116,10 +120,9 @@ interface Inbox {
  * so paths that join can pool them without loss. False if that took too long to finish.
  */
 export function propagate({ effects }: Flow, observer: Observer): boolean {
-  const incoming = countIncoming(effects);
-  const joins = effects.filter((effect) => (incoming.get(effect) ?? 0) > 1);
+  const joins = joinsOf(effects);
   const inboxes = new Map(joins.map((effect) => [effect, new Map<string, Inbox>()]));
-  const pendings = new Pendings();
+  const pendings = new Pendings(joins.length > 0);
   let work = 0;
 
   const carry = (first: Front): void => {

@@ -1,6 +1,8 @@
 // Which locations are public, and which nodes the other threads link.
-import type { Block } from "../../execution/memory";
-import { isRemote, type Effect, type Extent, type Flow } from "./flow";
+import { isRemote, type Effect, type Flow } from "./flow";
+
+/** No location spans a multiple of this. */
+const WORD = 8;
 
 /** A thread's queue pair, by its first remote access. */
 export interface Link {
@@ -8,12 +10,32 @@ export interface Link {
   effect: Effect;
 }
 
-const SEVERAL = Symbol("several threads");
+/** The accesses to one run of bytes. */
+interface Use {
+  address: number;
+  bytes: number;
+  effects: Effect[];
+  /** Undefined if there are several. */
+  flow: Flow | undefined;
+}
 
-function accessesOf({ effects }: Flow): (Effect & { extent: Extent })[] {
-  const isAccess = (effect: Effect): effect is Effect & { extent: Extent } =>
-    effect.extent !== undefined && effect.kind !== "release";
-  return effects.filter(isAccess);
+/** By address. */
+function usesOf(flows: readonly Flow[]): Use[] {
+  const byAddress = new Map<number, Use[]>();
+  for (const flow of flows) {
+    for (const effect of flow.effects) {
+      if (!effect.extent || effect.kind === "release") continue;
+      const { block, offset, bytes } = effect.extent;
+      const address = block.address + offset;
+      let uses = byAddress.get(address);
+      if (!uses) byAddress.set(address, (uses = []));
+      let use = uses.find((other) => other.bytes === bytes);
+      if (!use) uses.push((use = { address, bytes, effects: [], flow }));
+      use.effects.push(effect);
+      if (use.flow !== flow) use.flow = undefined;
+    }
+  }
+  return [...byAddress.values()].flat().sort((a, b) => a.address - b.address);
 }
 
 /** Sets of nodes that are joined so far. */
@@ -45,31 +67,21 @@ export class Topology {
   private readonly publicAccesses = new Set<Effect>();
 
   constructor(flows: readonly Flow[]) {
-    const users = new Map<Block, Map<number, Flow | typeof SEVERAL>>();
-    const edges = new Set<number>();
-    const accesses = flows.map(accessesOf);
-    flows.forEach((flow, index) => {
-      for (const { extent } of accesses[index]) {
-        const { block, offset, bytes } = extent;
-        let byOffset = users.get(block);
-        if (!byOffset) users.set(block, (byOffset = new Map<number, Flow | typeof SEVERAL>()));
-        for (let at = offset; at < offset + bytes; at++) {
-          byOffset.set(at, (byOffset.get(at) ?? flow) === flow ? flow : SEVERAL);
-        }
-        edges.add(block.address + offset).add(block.address + offset + bytes);
+    const uses = usesOf(flows);
+    const shared = new Set(uses.filter(({ flow }) => flow === undefined));
+    const cut = new Set(uses.filter(({ address, bytes }) => (address % WORD) + bytes > WORD));
+    uses.forEach((use, index) => {
+      const end = use.address + use.bytes;
+      for (let at = index + 1; at < uses.length && uses[at].address < end; at++) {
+        const other = uses[at];
+        const otherEnd = other.address + other.bytes;
+        if (other.flow !== use.flow) shared.add(use).add(other);
+        if (use.address < other.address || otherEnd < end) cut.add(use);
+        if (end < otherEnd) cut.add(other);
       }
     });
-    for (const access of accesses.flat()) {
-      const { block, offset, bytes } = access.extent;
-      const byOffset = users.get(block)!;
-      for (let at = offset; at < offset + bytes; at++) {
-        if (byOffset.get(at) === SEVERAL) this.publicAccesses.add(access);
-        const address = block.address + at;
-        const isCut =
-          at > offset && access.queuePair > 0 && (edges.has(address) || address % 8 === 0);
-        if (isCut) this.split ??= access;
-      }
-    }
+    for (const { effects } of shared) for (const effect of effects) this.publicAccesses.add(effect);
+    this.split = [...cut].flatMap(({ effects }) => effects).find(({ queuePair }) => queuePair > 0);
     this.queuePairs = flows.flatMap((flow) => linksOf(flow, isRemote));
     this.publicLinks = flows.flatMap((flow) =>
       linksOf(flow, (effect) => isRemote(effect) && this.isPublic(effect)),

@@ -190,6 +190,7 @@ export class Walk {
       case "idlePoll":
         return this.emit("idle", undefined, accesses.queuePairOf(this, instruction.node));
       case "self":
+      case "unset":
         return this.set(instruction.to, UNKNOWN);
       case "fence":
         return instruction.kind === "mfence" ? this.emit("F") : undefined;
