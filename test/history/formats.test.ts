@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { PlainJson } from "../../server/src/history/formats/plain-json";
 import { decodeChunks } from "../../server/src/history/lines";
 import { checkHistory } from "../../server/src/report/history/build";
 import {
@@ -54,6 +55,25 @@ describe("JSON Lines", () => {
         ]);
       }
     }
+  });
+
+  test("the short cut for plain lines reads nothing that JSON would read otherwise", () => {
+    const line = '{"type": "ok","at":"a b","process":-10,"values":[0, 7,"x"],"other":3}';
+    let accepted = 0;
+    for (let at = 0; at <= line.length; at++) {
+      for (const typed of ["", ...' "\\,:-0.e[]{}\t']) {
+        for (const text of [0, 1].map(
+          (over) => line.slice(0, at) + typed + line.slice(at + over),
+        )) {
+          const fields = new PlainJson().parse(text);
+          if (!fields) continue;
+          const { type, at, process, values } = JSON.parse(text);
+          expect(fields, text).toEqual({ type, at, process, values });
+          accepted++;
+        }
+      }
+    }
+    expect(accepted).toBeGreaterThan(100);
   });
 
   test("64-bit values are exact, and no string is a number", () => {

@@ -23,18 +23,25 @@ export function rangeAt(line: number, column: number, length: number): Range {
   return { start: { line, character: column }, end: { line, character: column + length } };
 }
 
+/** Most names are numbers below this, and need no hashing. */
+const SMALL = 2 ** 12;
+
 class Names {
+  private readonly smallIds = new Int32Array(SMALL).fill(NONE);
   private readonly ids = new Map<string | number, number>();
   readonly list: string[] = [];
 
   /** A number and its spelling are one name, as they must be for the keys of a JSON object. */
   idOf(name: string | number): number {
     const key = typeof name === "string" && isNumeral(name) ? Number(name) : name;
-    let id = this.ids.get(key);
-    if (id === undefined) {
-      id = this.list.push(String(name)) - 1;
-      this.ids.set(key, id);
-    }
+    const isSmall = typeof key === "number" && (key & (SMALL - 1)) === key;
+    const known = isSmall ? this.smallIds[key] : (this.ids.get(key) ?? NONE);
+    if (known !== NONE) return known;
+    // A copy, since a slice would keep alive the whole chunk of text that it came from.
+    const spelling = ` ${name}`.slice(1);
+    const id = this.list.push(spelling) - 1;
+    if (isSmall) this.smallIds[key] = id;
+    else this.ids.set(typeof key === "string" ? spelling : key, id);
     return id;
   }
 }

@@ -26,6 +26,8 @@ export function spellValue(value: Value): string {
 
 /** Marks a key whose low half is an index into `texts`. No number has this high half. */
 const TEXT = -1;
+/** Likewise, of a key whose low half is the value itself. */
+const INTEGER = -2;
 const KEY_SIZE = 3;
 const RECENT = 2 ** 13;
 
@@ -46,7 +48,8 @@ export class Versions {
 
   of(word: number, value: Value): number {
     if (typeof value === "string") return this.intern(word, this.textId(value), TEXT);
-    float[0] = value === 0 ? 0 : value;
+    if ((value | 0) === value) return this.intern(word, value | 0, INTEGER);
+    float[0] = value;
     return this.intern(word, halves[0], halves[1]);
   }
 
@@ -57,6 +60,7 @@ export class Versions {
   valueOf(version: number): Value {
     const [, low, high] = this.keys.data.subarray(KEY_SIZE * version, KEY_SIZE * (version + 1));
     if (high === TEXT) return this.texts[low];
+    if (high === INTEGER) return low;
     halves.set([low, high]);
     return float[0];
   }

@@ -3,6 +3,7 @@ import type { HistoryBuilder } from "../builder";
 import { Kind, Outcome } from "../history";
 import type { Line } from "../lines";
 import { integerValue, stringValue, type Value } from "../versions";
+import { PlainJson } from "./plain-json";
 
 type Entry = Record<string, unknown>;
 
@@ -18,6 +19,8 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** Fenceline's own format: a JSON object for each step. */
 export class JsonLinesFormat {
+  private readonly plain = new PlainJson();
+
   constructor(private readonly builder: HistoryBuilder) {}
 
   read({ text, number, isEnded }: Line): void {
@@ -25,6 +28,8 @@ export class JsonLinesFormat {
     const trimmed = text.trim();
     if (trimmed === "") return;
     builder.moveTo(number, text.indexOf(trimmed[0]), trimmed.length);
+    const plain = this.plain.parse(trimmed);
+    if (plain) return this.record(plain);
     let entry: unknown;
     try {
       entry = JSON.parse(trimmed);
