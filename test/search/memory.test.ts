@@ -63,3 +63,21 @@ test("a crash never separates the halves of one write", () => {
     //@ after crash: u.half[0] == u.half[1]`;
   expect(runOf(text).claims[0].holds).toBe(true);
 });
+
+test.each(["tso", "rc11", "armv8", "riscv"])(
+  "under %s, either wide compare-exchange can win",
+  (model) => {
+    const text = (shown) => `union { unsigned __int128 whole; long half[2]; } u;
+    #define BOTH(n) ((unsigned __int128)(n) << 64 | (n))
+    //@ thread a: int won = cas(&u.whole, 0, BOTH(1), relaxed) == 0;
+    //@ thread b: int won = cas(&u.whole, 0, BOTH(2), relaxed) == 0;
+    //@ observe a.won, b.won${shown}`;
+    const outcomes = (shown) => spell(runOf(text(shown), { models: [model] }).outcomes);
+    expect(outcomes("")).toEqual(["a.won=0 b.won=1", "a.won=1 b.won=0"]);
+    // Naming a half cuts the location in two.
+    expect(outcomes(", u.half[1]")).toEqual([
+      "a.won=0 b.won=1 u.half[1]=2",
+      "a.won=1 b.won=0 u.half[1]=1",
+    ]);
+  },
+);

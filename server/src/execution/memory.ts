@@ -12,13 +12,15 @@ import type { Span } from "../source/source-file";
 /** The search has learnt something that it needed from the start, and must begin again. */
 export class Restart extends Error {}
 
+const WIDEST_LOCATION = 16;
+
 /** What is known of all the blocks that one declaration or one `malloc` call makes. */
 export class Site {
   /** Whether another thread or the network card has touched one of these locals. */
   escapes = false;
   /** No location spans one of these offsets, nor a multiple of `grain`. */
   readonly cuts = new Set<number>();
-  grain = 8;
+  grain = WIDEST_LOCATION;
   conflicts = 0;
   /** No location lies past this offset. Once a flush has relied on that, a change is a restart. */
   reach = 1024;
@@ -198,16 +200,18 @@ export class Memory {
   }
 
   /** The locations that make up some bytes. Restarts if that cuts a location already in use. */
-  locationsOf(block: Block, offset: number, bytes: number): Location[] {
+  locationsOf(block: Block, offset: number, bytes: number, widest = 8): Location[] {
     const whole = block.locations.get(offset);
-    if (whole?.bytes === bytes) return [whole];
+    if (whole?.bytes === bytes && bytes <= widest) return [whole];
     const { site } = block;
+    const grain = Math.min(site.grain, widest);
     const end = offset + bytes;
     site.cuts.add(offset).add(end);
     const locations: Location[] = [];
     for (let start = offset; start < end;) {
       let stop = start + 1;
-      while (!site.cuts.has(stop) && (block.address + stop) % site.grain !== 0) stop++;
+      while (!site.cuts.has(stop) && (block.address + stop) % grain !== 0) stop++;
+      site.cuts.add(stop);
       locations.push(this.location(block, start, stop - start));
       start = stop;
     }
@@ -228,7 +232,7 @@ export class Memory {
   private location(block: Block, offset: number, bytes: number): Location {
     const existing = block.locations.get(offset);
     if (existing?.bytes === bytes) return existing;
-    for (let start = offset - 7; start < offset + bytes; start++) {
+    for (let start = offset - WIDEST_LOCATION + 1; start < offset + bytes; start++) {
       const other = block.locations.get(start);
       if (!other || start + other.bytes <= offset) continue;
       if (++block.site.conflicts >= CONFLICTS_BEFORE_EVEN_CUTS) {

@@ -2,14 +2,7 @@ import type { Answer, Request } from "../execution/action";
 import { readBytes, type Location } from "../execution/memory";
 import { Tag, type Access, type InstructionOf, type Order } from "../program/instruction";
 import { extractBytes, insertBytes, wrap, wrapBytes, type Value } from "../program/value";
-import {
-  describeTarget,
-  escape,
-  locationsOf,
-  requireOwnNode,
-  resolve,
-  type Target,
-} from "./addressing";
+import { describeTarget, escape, requireOwnNode, resolve, type Target } from "./addressing";
 import { fault, unsupported } from "./machine";
 import { dependingOn, type Context, type Operation } from "./operation";
 import { CLEAN, mix, taintOf, type Taint } from "./taint";
@@ -55,7 +48,10 @@ export function prepare(
   if (target.isPrivate && runner.dependencies && access.tags) escape(target.block);
   const isSilent = target.isPrivate || target.block.global?.readOnly === true;
   if (!isSilent) requireOwnNode(context, target);
-  const locations = isSilent ? [] : locationsOf(context, target);
+  const widest = isIndivisible ? bytes : 8;
+  const locations = isSilent
+    ? []
+    : runner.memory.locationsOf(target.block, target.offset, bytes, widest);
   const isGroup = locations.length > 1 && isAligned && (bytes <= 8 || isIndivisible);
   if (isGroup) runner.hasGroups = true;
   if (isGroup && runner.lacksCoherence) {

@@ -102,6 +102,12 @@ export class Revisits {
       const { action, source } = event;
       const { events } = event.thread;
       for (const index of this.growth!.causes(action)) this.reach(events[index]);
+      // The reads of a wide access decide together what follows, so neither is kept alone.
+      if (event.kind === "read" && action.group >= 0) {
+        for (const other of [events[event.index - 1], events[event.index + 1]]) {
+          if (other?.kind === "read" && other.action.group === action.group) this.reach(other);
+        }
+      }
       if (event.isForwarded || source === undefined) continue;
       this.reach(source);
       // To read past its thread's own write, a read needs that write's place.

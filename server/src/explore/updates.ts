@@ -87,7 +87,7 @@ function guessCount(context: Context, prepared: Prepared, expected: Taint): numb
   const settled = new Set([...control.pick, ...addressed.pick, ...prepared.address.pick]);
   for (let action = previous; action; action = action.previous) {
     if (action.index >= machine.eventCount) continue;
-    const isHere = action.location === prepared.locations[0];
+    const isHere = action.location !== undefined && prepared.locations.includes(action.location);
     if (isHere && action.kind === "write") break;
     if (isHere || action.tags & Tag.Acquire) settled.add(action.index);
   }

@@ -15,7 +15,7 @@ import { EVERY_PAIR, type ProgramOrder } from "./program-order";
 import { Rc11Checker } from "./rc11";
 import { rdmaModel } from "./rdma";
 import { RISCV_ORDER } from "./riscv";
-import { EX86_ORDER, PSO_ORDER } from "./x86";
+import { EX86_ORDER, PSO_ORDER, TSO_ORDER } from "./x86";
 
 function globalOrder(name: string, order: ProgramOrder, translate: Rewriter): Model {
   return {
@@ -60,10 +60,10 @@ const EXTENDED = { hasFlushes: true, hasNonTemporalStores: true };
 
 const FACTORIES: Record<string, (name: string) => Model> = {
   sc: (name) => sequential(name, sequentialMapping(name, { hasNonTemporalStores: true })),
-  tso: (name) => x86(name, EX86_ORDER, {}),
+  tso: (name) => x86(name, TSO_ORDER, {}),
   pso: (name) => x86(name, PSO_ORDER, { reordersStores: true }),
   ex86: (name) => x86(name, EX86_ORDER, EXTENDED),
-  px86: (name) => ({ ...x86(name, EX86_ORDER, { hasFlushes: true }), hasPersistency: true }),
+  px86: (name) => ({ ...x86(name, TSO_ORDER, { hasFlushes: true }), hasPersistency: true }),
   pex86: (name) => ({
     ...x86(name, EX86_ORDER, { ...EXTENDED, streamsCopies: true }),
     hasPersistency: true,

@@ -5,6 +5,8 @@ export interface ProgramOrder {
   keeps(earlier: Action, later: Action): boolean;
   /** True only of an event that is kept after all the earlier ones. It shortens `keptBefore`. */
   followsAll?(action: Action): boolean;
+  /** Likewise: true only if `earlier` is kept after every event before it that `later` is. */
+  standsFor?(earlier: Action, later: Action): boolean;
   /** Further events that `later` follows, given that it follows `earlier`. */
   alsoKeeps?(earlier: Action, later: Action): readonly number[];
 }
@@ -47,7 +49,7 @@ function reduce(order: ProgramOrder, later: Action, slot: Slot): number[] {
       if (!keeps(earlier)) continue;
       direct.push(earlier.index);
     }
-    if (order.followsAll?.(earlier)) break;
+    if (order.followsAll?.(earlier) || order.standsFor?.(earlier, later)) break;
     for (const index of earlier[slot]!) implied.add(index);
     for (const index of order.alsoKeeps?.(earlier, later) ?? []) extra.add(index);
   }

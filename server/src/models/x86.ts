@@ -67,10 +67,18 @@ function isRead(kind: Class): boolean {
   return kind === "cached read" || kind === "uncached read";
 }
 
-/** With write-back memory alone and no non-temporal store, this is TSO. */
 export const EX86_ORDER: ProgramOrder = {
   keeps: keepsInEx86,
   followsAll: (action) => ["full fence", "sfence"].includes(classOf(action)),
+};
+
+/** With write-back memory alone and no non-temporal store, which makes long threads cheaper. */
+export const TSO_ORDER: ProgramOrder = {
+  ...EX86_ORDER,
+  standsFor(earlier, later) {
+    const kind = classOf(later);
+    return (kind === "cached read" || kind === "write-back") && classOf(earlier) === kind;
+  },
 };
 
 export const PSO_ORDER: ProgramOrder = {

@@ -20,12 +20,14 @@ export function effortFor(command: "check" | "fix", searchMilliseconds: number):
 }
 
 /** The faults that no edit of ours removes, whatever their witness. */
-const HOPELESS = ["syntax", "unsupported", "impossible-invariant"];
+const HOPELESS = ["syntax", "unsupported", "impossible-invariant", "not-replayable"];
 
 function obstacleAmong(findings: readonly Finding[]): Finding | undefined {
   const faults = findings.filter(isFault);
   const isUndecided = faults.every(({ code }) => code === "incomplete");
-  return isUndecided ? faults.at(0) : faults.find(({ code, isInherent }) => isInherent ?? HOPELESS.includes(code));
+  return isUndecided
+    ? faults.at(0)
+    : faults.find(({ code, isInherent }) => isInherent ?? HOPELESS.includes(code));
 }
 
 export function mayBeRepaired(findings: readonly Finding[]): boolean {
@@ -54,7 +56,7 @@ export function reasonFor(result: Exclude<RepairResult, { kind: "repaired" }>): 
   if (!obstacle) return "no flush, fence or stronger order makes it check clean";
   if (obstacle.isInherent) return `the algorithm is wrong, even under SC: ${obstacle.message}`;
   if (obstacle.code === "incomplete") return `no repair can be verified, since ${obstacle.message}`;
-  return `no flush, fence or stronger order mends this: ${obstacle.message}`;
+  return `no flush, fence or stronger order in this file mends this: ${obstacle.message}`;
 }
 
 /** A repair leaves no fault, so it is the fix of each. */
