@@ -82,3 +82,14 @@ test("`fenceline cost` prints a table", () => {
   expect(stdout).toMatch(/^function +cas +flush +fence +tx +load +store\n/);
   expect(stdout).toMatch(/^append +1 +1–2 +1 +0 +0 +1–2$/m);
 });
+
+test("the stores that a loop makes in a transaction count one by one", () => {
+  const text = `long a[3];
+//@ thread
+void fill(void) {
+  while (xbegin() != ~0u) {}
+  for (int i = 0; i < 3; i++) a[i] = 1;
+  xend();
+}`;
+  expect(countsOf(text, "fill").at(-1)).toBe("3-3");
+});

@@ -50,7 +50,9 @@ function nameOf({ action, kind, thread }: Event): CostName | undefined {
   if (opening?.op === "xbegin" && opening.isCertain) {
     return instruction === opening ? "cas" : undefined;
   }
-  const isFurtherPart = answers.length > 0 && previous?.kind === kind;
+  // A commit makes its writes in one go, and a store in a loop may have made several of them.
+  const isWhole = instruction?.op === "store" && action.location?.bytes === instruction.type.bytes;
+  const isFurtherPart = !isWhole && answers.length > 0 && previous?.kind === kind;
   if (kind === "flush") return "flush";
   if (isFurtherPart && previous.instruction === instruction) return undefined;
   switch (instruction?.op) {
