@@ -2,6 +2,7 @@ import { findAdvice, worthShowing } from "./checks/advice";
 import { syntacticRuns } from "./checks/rdma/analysis";
 import { measureCosts } from "./checks/cost";
 import { incomplete } from "./checks/incomplete";
+import { findNotReplayable } from "./checks/memento";
 import type { Finding, Run } from "./checks/result";
 import { runModel } from "./checks/run";
 import type { Subject } from "./checks/subject";
@@ -15,7 +16,9 @@ import { extensionOf, loadProgram } from "./program/load";
 import type { Program } from "./program/program";
 import { attachRepair, effortFor, findRepair, mayBeRepaired, reasonFor } from "./repair";
 import { attachAdviceFixes } from "./repair/advice";
+import { attachCrossingFixes } from "./repair/crossings";
 import { harnessFor } from "./repair/harness";
+import { attachMementoFixes } from "./repair/memento";
 import type { RepairResult } from "./repair/search";
 import { findRedundant } from "./repair/tighten/redundant";
 import { tighten } from "./repair/tighten/tighten";
@@ -81,6 +84,10 @@ class FencelineService implements Service {
       const effort = effortFor("check", Date.now() - started);
       options.onPartial?.(fileReport(checked, options.drawings === true));
       attachRepair(checked.findings, findRepair(checked.subject, checked.findings, effort));
+    }
+    if (options.repair !== false && checked.subject) attachCrossingFixes(checked.subject, checked.findings);
+    if (options.repair !== false && checked.subject) {
+      attachMementoFixes(checked.subject, checked.findings);
     }
     if (options.advice !== false && checked.subject) {
       checked.findings.push(...writeWriteRaces(checked.subject, checked.runs));
@@ -216,6 +223,7 @@ class FencelineService implements Service {
     }
     const deadline = Date.now() + 1000 * (options.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS);
     const models = this.models.choose(program, options.models);
+    opened.findings.push(...findNotReplayable(program.unit));
     opened.program = program;
     opened.subject = {
       program,

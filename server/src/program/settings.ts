@@ -30,6 +30,7 @@ export function applySetting(program: Program, annotation: Annotation): void {
       break;
     case "cost":
     case "restart":
+    case "memento":
       throw new Refusal(
         "unsupported",
         `\`${annotation.kind}\` is supported only in C`,

@@ -25,6 +25,7 @@ export const SEVERITY = {
   "not-detectable": "error",
   "unfenced-library-crossing": "hint",
   "cost-mismatch": "error",
+  "not-replayable": "warning",
   "rdma-unmatched-poll": "error",
   "rdma-local-race": "warning",
   "rdma-unfenced": "warning",

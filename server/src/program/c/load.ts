@@ -42,7 +42,7 @@ function applyAnnotation(
   } else if (isObjectKeyword(annotation.kind)) {
     const claim = objectClaimOf(annotation);
     if (claim) program.claims.push(claim);
-  } else if (annotation.kind !== "connect" && annotation.kind !== "restart") {
+  } else if (!["connect", "restart", "memento"].includes(annotation.kind)) {
     applySetting(program, annotation);
   }
 }

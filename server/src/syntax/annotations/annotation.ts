@@ -41,6 +41,8 @@ export type AnnotationBody =
   | { kind: "connect"; queuePair: Name; completionQueue: Name; node: number; signalAll: boolean }
   | { kind: "cost"; name: Name; test: Snippet }
   | { kind: "restart" }
+  /** The next function replays after a crash. */
+  | { kind: "memento"; isTrusted: boolean }
   | { kind: "unroll"; count: number }
   | { kind: "crashes"; count: number }
   | { kind: "arguments"; words: string[] }

@@ -24,6 +24,7 @@ export const SUPPORTED_KEYWORDS = [
   "robust",
   "cost",
   "restart",
+  "memento",
   "implements",
   "clients",
   "linearizable",
@@ -40,7 +41,7 @@ export const SUPPORTED_KEYWORDS = [
 export type SupportedKeyword = (typeof SUPPORTED_KEYWORDS)[number];
 
 /** Ours, so never mistaken for another tool's, but not checked. */
-const RESERVED_KEYWORDS = ["point", "memento"];
+const RESERVED_KEYWORDS = ["point"];
 
 const KEYWORDS: readonly string[] = [...SUPPORTED_KEYWORDS, ...RESERVED_KEYWORDS];
 

@@ -30,6 +30,7 @@ export const FORMS: Record<SupportedKeyword, string> = {
   connect: "connect QP, CQ to N [signal all]",
   cost: "cost FUNCTION: condition",
   restart: "restart",
+  memento: "memento [trusted]",
   unroll: "unroll N",
   crashes: "crashes N",
   arguments: "arguments: WORD ...",
@@ -112,6 +113,8 @@ function readBody(kind: SupportedKeyword, cursor: Cursor): AnnotationBody {
         name: cursor.name("the name of a function"),
         test: cursor.code("a condition"),
       };
+    case "memento":
+      return { kind, isTrusted: cursor.accept(/trusted\b/) !== undefined };
     case "unroll":
       return { kind, count: cursor.positive("a number of iterations") };
     case "crashes":

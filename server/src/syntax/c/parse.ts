@@ -124,6 +124,7 @@ function parseUnit(
     init: [],
     recovery: [],
     expressions: new Map(),
+    mementos: new Map(),
   };
   const missing = new Set(includes.flatMap(({ name, isFound }) => (isFound ? [] : [`<${name}>`])));
   const unknown = new UnknownNames(preprocessor.unmodelled, [...missing], () => [
@@ -145,7 +146,7 @@ function parseUnit(
   const attachments: Attachment[] = [...comments]
     .filter(
       ([annotation]) =>
-        ["thread", "implements", "refines"].includes(annotation.kind) ||
+        ["thread", "memento", "implements", "refines"].includes(annotation.kind) ||
         (annotation.kind === "recovery" && !annotation.statements),
     )
     .map(([annotation, { position }]) => ({ annotation, position }));

@@ -3,7 +3,7 @@ import type { Annotation } from "../annotations/annotation";
 import type { LibraryDefinition } from "./objects/library";
 import type { Include } from "./preprocess/preprocessor";
 import type { Scope } from "./scope";
-import type { Expression, FunctionDefinition, Variable } from "./tree";
+import type { Expression, FunctionDefinition, FunctionSymbol, Variable } from "./tree";
 
 export interface ThreadDefinition {
   name: string;
@@ -28,6 +28,8 @@ export interface TranslationUnit {
   threads: ThreadDefinition[];
   init: FunctionDefinition[];
   recovery: FunctionDefinition[];
+  /** The functions marked `memento`. */
+  mementos: Map<FunctionSymbol, { isTrusted: boolean }>;
   /** Only in a file with annotations about objects. */
   library?: LibraryDefinition;
   /** The condition of each claim, and the items of each `observe`. */

@@ -1,0 +1,169 @@
+import { describe, expect, test } from "vitest";
+import { createService } from "../server/src/service";
+import { check, codesOf, textAt } from "./support/check";
+
+const service = createService();
+
+const file = (body, more = "") => `#include <memento.h>
+long x, y;
+int small;
+const long limit = 3;
+struct pair { long i, j; };
+struct inner { pcas_label p; };
+struct labels {
+  chkpt_label(long) a, b;
+  chkpt_label(struct pair) both;
+  pcas_label p, q;
+  struct inner call;
+};
+long twice(long n) { return 2 * n; }
+long peek(void) { return pload(&x) + y; }
+void poke(void) { x = 1; }
+long spiral(long n) { return n ? spiral(n - 1) : 0; }
+//@ memento
+long step(long n, struct inner *m) { return pcas(&x, n, n + 1, &m->p); }
+//@ memento
+long f(long n, struct labels *m) {
+  ${body}
+  return 0;
+}
+${more}`;
+
+const parse = (text) => service.parse({ path: "test.fence", text }).diagnostics;
+const rulesOf = (text) =>
+  parse(text).map(({ notes, message }) => /^the (\w+) rule/.exec(notes?.[0])?.[1] ?? message);
+
+test.each([
+  "long r = twice(n) + limit; long *p = &x + r; assert(p); retire(p);",
+  "long r = chkpt(peek(), &m->a); pcas(&x, r, r + 1, &m->p);",
+  "pcas(&x, chkpt(x, &m->a), step(n, &m->call), &m->p);",
+  "if (n) pcas(&x, 0, 1, &m->p); else pcas(&y, 0, 1, &m->p);",
+  "n ? chkpt(x, &m->a) : chkpt(y, &m->a);",
+  "switch (n) { case 0: chkpt(x, &m->a); break; default: chkpt(y, &m->a); }",
+  "long r; do r = chkpt(x, &m->a); while (pcas(&x, r, 1, &m->p) != r);",
+  "long r; for (;;) { r = chkpt(x, &m->a); if (r) break; } n = r;",
+  "for (long i = 0; i < n; i++) { i = chkpt(i, &m->a); step(i, &m->call); }",
+  "struct pair s = {0, 0}; while (s.i < n) { s = chkpt(s, &m->both); s.j += s.i++; }",
+  "chkpt(({ long sum = 0; for (int i = 0; i < 2; i++) sum += x; sum; }), &m->a);",
+  "chkpt((long)palloc((struct pair){x, y}), &m->a);",
+  "long local[2] = {0}; local[n] = 1; do n++; while (0);",
+])("typed: %s", (body) => expect(rulesOf(file(body))).toEqual([]));
+
+test.each([
+  ["n = x;", "read", "x"],
+  ["n = peek();", "read", "peek()"],
+  ["n = pload(&x);", "read", "pload(&x)"],
+  ["pcas(&x, y, 1, &m->p);", "read", "y"],
+  ["malloc(8);", "read", "malloc(8)"],
+  ["x = 1;", "write", "x = 1"],
+  ["cas(&x, 0, 1, seq_cst);", "write", "cas(&x, 0, 1, seq_cst)"],
+  ["poke();", "write", "poke()"],
+  ["chkpt((poke(), 1), &m->a);", "checkpoint", "poke(), 1"],
+  ["chkpt(step(1, &m->call), &m->a);", "checkpoint", "step(1, &m->call)"],
+  ["chkpt(spiral(n), &m->a);", "checkpoint", "spiral(n)"],
+  ["chkpt(n = x, &m->a);", "checkpoint", "n = x"],
+  ["chkpt(x, &m->a); chkpt(y, &m->a);", "sequence", "&m->a"],
+  ["chkpt(x, &m->a) && chkpt(y, &m->a);", "sequence", "&m->a"],
+  ["if (step(0, &m->call)) step(1, &m->call);", "sequence", "&m->call"],
+  ["switch (n) { case 0: chkpt(x, &m->a); default: chkpt(y, &m->a); }", "sequence", "&m->a"],
+  ["void *alias = m;", "label", "m"],
+  ["static pcas_label mine; pcas(&x, 0, 1, &mine);", "label", "&mine"],
+  ["while (n) n--;", "loop", "while (n)"],
+  ["while (n) { step(n, &m->call); n = chkpt(n, &m->a); }", "loop", "while (n)"],
+  ["while (n--) n = chkpt(n, &m->a);", "loop", "while (n--)"],
+  ["for (;;) { if (chkpt(x, &m->a)) break; n = 1; } twice(n);", "loop", "for (;;)"],
+  ["long k = 0; while (n) { n = chkpt(n, &m->a); k = chkpt(k, &m->b); }", "loop", "while (n)"],
+  ["goto end; end:;", "control", "goto end;"],
+  ["long (*g)(long) = twice; g(1);", "control", "g(1)"],
+])("not typed: %s", (body, rule, place) => {
+  const text = file(body);
+  expect(rulesOf(text)).toEqual([rule]);
+  expect(textAt(text, parse(text)[0])).toBe(place);
+});
+
+test("a signature is checked even where the body is trusted", () => {
+  const after = (more) => rulesOf(file("", more));
+  expect(after("//@ memento trusted\nvoid g(struct inner *m) { x++; }")).toEqual([]);
+  expect(after("//@ memento trusted\nvoid g(long n) {}")).toEqual(["signature"]);
+  expect(after("//@ memento\nvoid g(struct inner *m);")).toEqual(["signature"]);
+  expect(after("//@ memento\nvoid g(struct inner *m) { g((void *)&m->p); }")).toEqual(["control"]);
+  expect(codesOf("//@ memento\nint x;")).toEqual(["syntax"]);
+});
+
+test("under `restart`, threads are typed and keep their mementos apart", () => {
+  const threads = (a, b, more = "//@ restart") =>
+    rulesOf(file("", `struct labels r[2];\n//@ thread a: ${a}\n//@ thread b: ${b}\n${more}`));
+  expect(threads("f(0, &r[0]);", "f(0, &r[1]);")).toEqual([]);
+  expect(threads("f(0, &r[0]);", "step(0, &r[0].call);")).toEqual(["thread"]);
+  expect(threads("f(0, &r[0]); f(0, &r[0]);", "x = 1;")).toEqual(["sequence", "write"]);
+  expect(threads("struct labels mine; f(0, &mine);", ";")).toEqual(["thread"]);
+  expect(threads("f(0, &r[0]);", ";", "//@ restart\n//@ transient r")).toEqual(["thread"]);
+  expect(threads("f(0, &r[0]);", "x = 1;", "")).toEqual([]);
+});
+
+describe("quick fixes", () => {
+  function fixed(text) {
+    const [fix] = check(text).diagnostics[0].fixes;
+    const lines = text.split("\n");
+    const offset = ({ line, character }) =>
+      lines.slice(0, line).reduce((sum, each) => sum + each.length + 1, character);
+    return fix.edits.reduceRight(
+      (edited, { range, newText }) =>
+        edited.slice(0, offset(range.start)) + newText + edited.slice(offset(range.end)),
+      text,
+    );
+  }
+
+  test.each([
+    ["n = peek();", "n = chkpt(peek(), &m->read);", "chkpt_label(long) read;"],
+    ["n = pload(&x);", "n = chkpt(pload(&x), &m->read);", "chkpt_label(long) read;"],
+    ["cas(&x, 0, 1, seq_cst);", "pcas(&x, 0, 1, &m->cas);", "pcas_label cas;"],
+    ["pcas(&x, 0, 1, &m->p); pcas(&y, 0, 1, &m->p);", "(&y, 0, 1, &m->p2)", "pcas_label p2;"],
+    ["step(0, &m->call); step(1, &m->call);", "step(1, &m->call2)", "struct inner call2;"],
+    ["while (n) step(n--, &m->call);", "{ n = chkpt(n, &m->n); step(", "chkpt_label(long) n;"],
+  ])("%s", (body, code, field) => {
+    const text = fixed(file(body));
+    expect(text).toContain(code);
+    expect(text).toContain(`  struct inner call;\n  ${field}\n};`);
+    expect(parse(text)).toEqual([]);
+  });
+
+  test("the header is included where it is missing", () => {
+    const text = fixed("long x;\nstruct s {};\n//@ memento\nlong f(struct s *m) { return x; }\n");
+    expect(text).toMatch(/^#include <memento.h>\n/);
+    expect(parse(text)).toEqual([]);
+  });
+
+  test("none is offered that would not load", () => {
+    const [found] = check(file("cas(&small, 0, 1, seq_cst);")).diagnostics;
+    expect(found.code).toBe("not-replayable");
+    expect(found.fixes ?? []).toEqual([]);
+  });
+});
+
+describe("the real primitives", () => {
+  const program = (body, claim) => `#include <memento.h>
+    //@ model px86
+    long x;
+    struct wide { long words[6]; };
+    struct labels { pcas_label a; chkpt_label(long) one; chkpt_label(struct wide) many; } r;
+    void narrow(void) { chkpt(1, &r.one); }
+    void wide(void) { chkpt((struct wide){0}, &r.many); }
+    //@ thread t: ${body}
+    //@ ${claim}`;
+
+  test("a checkpoint costs one flush and fence within a line", () => {
+    const text = program("narrow();", "cost narrow: flush == 1 && fence == 1");
+    expect(codesOf(text, { advice: false })).toEqual([]);
+  });
+
+  test("a checkpoint beyond a line persists its value first", () => {
+    const text = program("wide();", "cost wide: flush == 2 && fence == 2");
+    expect(codesOf(text, { advice: false })).toEqual([]);
+  });
+
+  test.each(["pcas(&x, 0, 1, &r.a);", "memento_begin(&r); pcas(&x, 0, -1, &r.a);"])(
+    "misuse is refused: %s",
+    (body) => expect(codesOf(program(body, "always: 1"))).toEqual(["unsupported"]),
+  );
+});
