@@ -1,4 +1,4 @@
-/* A mutex is one word: 0 when free, 1 when held. */
+/* A mutex has glibc's size, which decides cache lines. Its first word is 1 when held, else 0. */
 #pragma once
 #include <fenceline/types.h>
 #include <sched.h>
@@ -16,7 +16,10 @@
   PTHREAD_CREATE_DETACHED PTHREAD_CREATE_JOINABLE timespec nanosleep clock_gettime time
 
 typedef unsigned long pthread_t;
-typedef int pthread_mutex_t;
+typedef struct {
+  int __fenceline_word;
+  long __unused[4];
+} pthread_mutex_t;
 typedef int pthread_spinlock_t;
 
 #define PTHREAD_MUTEX_INITIALIZER {0}
@@ -42,29 +45,29 @@ int pthread_yield(void) __asm__("__fenceline_nothing");
 int pthread_equal(pthread_t a, pthread_t b) { return a == b; }
 
 int pthread_mutex_init(pthread_mutex_t *mutex, const void *attributes) {
-  *mutex = 0;
+  *(int *)mutex = 0;
   return 0;
 }
 
 int pthread_mutex_destroy(pthread_mutex_t *mutex) __asm__("__fenceline_nothing");
 
 int pthread_mutex_lock(pthread_mutex_t *mutex) {
-  while (!__fenceline_try_lock(mutex))
+  while (!__fenceline_try_lock((int *)mutex))
     ;
   return 0;
 }
 
 int pthread_mutex_trylock(pthread_mutex_t *mutex) {
-  return __fenceline_try_lock(mutex) ? 0 : 16; /* EBUSY */
+  return __fenceline_try_lock((int *)mutex) ? 0 : 16; /* EBUSY */
 }
 
 int pthread_mutex_unlock(pthread_mutex_t *mutex) {
-  __atomic_store_n(mutex, 0, __ATOMIC_RELEASE);
+  __atomic_store_n((int *)mutex, 0, __ATOMIC_RELEASE);
   return 0;
 }
 
-int pthread_spin_init(pthread_spinlock_t *lock, int shared) { return pthread_mutex_init(lock, 0); }
+int pthread_spin_init(pthread_spinlock_t *lock, int shared) { return pthread_mutex_init((void *)lock, 0); }
 int pthread_spin_destroy(pthread_spinlock_t *lock) __asm__("__fenceline_nothing");
-int pthread_spin_lock(pthread_spinlock_t *lock) { return pthread_mutex_lock(lock); }
-int pthread_spin_trylock(pthread_spinlock_t *lock) { return pthread_mutex_trylock(lock); }
-int pthread_spin_unlock(pthread_spinlock_t *lock) { return pthread_mutex_unlock(lock); }
+int pthread_spin_lock(pthread_spinlock_t *lock) { return pthread_mutex_lock((void *)lock); }
+int pthread_spin_trylock(pthread_spinlock_t *lock) { return pthread_mutex_trylock((void *)lock); }
+int pthread_spin_unlock(pthread_spinlock_t *lock) { return pthread_mutex_unlock((void *)lock); }

@@ -1,4 +1,4 @@
-/* A mutex is one word: 0 when free, 1 when held. */
+/* A mutex has glibc's size, which decides cache lines. Its first word is 1 when held, else 0. */
 #pragma once
 #include <fenceline/types.h>
 #pragma unmodelled cnd_t cnd_init cnd_destroy cnd_wait cnd_timedwait cnd_signal cnd_broadcast \
@@ -8,7 +8,10 @@
 #define thread_local _Thread_local
 
 typedef unsigned long thrd_t;
-typedef int mtx_t;
+typedef struct {
+  int __fenceline_word;
+  long __unused[4];
+} mtx_t;
 typedef int (*thrd_start_t)(void *);
 
 enum { thrd_success, thrd_busy, thrd_error, thrd_nomem, thrd_timedout };
@@ -35,21 +38,21 @@ int thrd_equal(thrd_t a, thrd_t b) { return a == b; }
 int mtx_init(mtx_t *mutex, int type) {
   if (type & mtx_recursive)
     __fenceline_unsupported("`mtx_recursive` is not modelled");
-  *mutex = 0;
+  *(int *)mutex = 0;
   return thrd_success;
 }
 
 void mtx_destroy(mtx_t *mutex) __asm__("__fenceline_nothing");
 
 int mtx_lock(mtx_t *mutex) {
-  while (!__fenceline_try_lock(mutex))
+  while (!__fenceline_try_lock((int *)mutex))
     ;
   return thrd_success;
 }
 
-int mtx_trylock(mtx_t *mutex) { return __fenceline_try_lock(mutex) ? thrd_success : thrd_busy; }
+int mtx_trylock(mtx_t *mutex) { return __fenceline_try_lock((int *)mutex) ? thrd_success : thrd_busy; }
 
 int mtx_unlock(mtx_t *mutex) {
-  __atomic_store_n(mutex, 0, __ATOMIC_RELEASE);
+  __atomic_store_n((int *)mutex, 0, __ATOMIC_RELEASE);
   return thrd_success;
 }

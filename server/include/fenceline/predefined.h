@@ -33,5 +33,7 @@
 #define __atomic_always_lock_free(size, object) ((size) <= 8)
 #define __atomic_is_lock_free(size, object) ((size) <= 8)
 
+#pragma deferred "fenceline/verifier.h" __VERIFIER_
+
 typedef __int128 __int128_t;
 typedef unsigned __int128 __uint128_t;

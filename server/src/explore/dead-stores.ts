@@ -56,6 +56,9 @@ export function overwrittenFrom(machine: Machine, start: Target, memory: Memory)
       case "move":
         known[instruction.to] = valueOf(instruction.value);
         break;
+      case "unset":
+        known[instruction.to] = undefined;
+        break;
       case "convert": {
         const value = valueOf(instruction.value);
         known[instruction.to] = value === undefined ? undefined : wrap(value, instruction.type);

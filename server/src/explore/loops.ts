@@ -1,6 +1,7 @@
 import type { Answer, Halt } from "../execution/action";
 import type { Loop } from "../program/control-flow";
 import type { Target } from "../program/instruction";
+import { hasIdleRead } from "./idle-reads";
 import { LIMITS } from "./limits";
 import { cut, type Frame } from "./machine";
 import type { Context } from "./operation";
@@ -41,11 +42,15 @@ export function reachHeader(context: Context, loop: Loop, from: Target): Halt | 
   const last = loop.latches.has(from) ? frame.visits[loop.index] : undefined;
   const live = loop.live.map((register) => frame.registers[register]);
   const spin = last && spinOf(context, loop, last, live);
-  if (spin) return spin;
+  if (spin) {
+    // One such iteration is enough to show any fault that they have.
+    if (machine.extras.hasIdled || !hasIdleRead(context, loop, last)) return spin;
+    machine.change({ hasIdled: true });
+  }
   const isIdle = last?.effects === machine.effects;
   const looksSame = isIdle && live.every((value, i) => value === last.live[i]);
   const hasRead = last !== undefined && last.reads !== machine.reads;
-  const isRetry = isIdle && last.failedUpdates !== machine.failedUpdates;
+  const isRetry = spin !== undefined || (isIdle && last.failedUpdates !== machine.failedUpdates);
   const hasEvents = last !== undefined && last.eventCount !== machine.eventCount;
   const visits = frame.visits.slice();
   const visit = (visits[loop.index] = {

@@ -45,6 +45,9 @@ export function define(f: Frame, variable: Variable): void {
     initializer !== undefined && (isAggregate ? !isCopied : initializer.length === 0),
   );
   const whole = localPlace(f, variable);
+  const mayRepeat = f.continueTo !== undefined || f.targets.size > 0;
+  if (!initializer && isInRegister(variable) && mayRepeat)
+    f.emit({ op: "unset", to: f.registerOf(variable) }, variable.span);
   if (initializer?.length === 0 && isInRegister(variable))
     initialize(f, whole, [{ constant: 0 }], variable.span);
   for (const { offset, type: partType, bits, value } of initializer ?? []) {

@@ -93,7 +93,11 @@ const shapeCache = new WeakMap<object, Shape>();
 function recordShape(type: RecordType, at: Span): Shape {
   const { fields, bytes } = layoutOf(type, at);
   const named = fields.flatMap(({ name, type, offset, bits, isTransient }): FieldShape[] => {
-    if (!bits) return [{ name, offset, shape: shapeOf(type, at, bytes - offset), isTransient }];
+    // A mutex's word goes by the name of the mutex.
+    const shown = name === "__fenceline_word" ? "" : name;
+    if (!bits) {
+      return [{ name: shown, offset, shape: shapeOf(type, at, bytes - offset), isTransient }];
+    }
     return bits.units.map(({ offset, bytes }) => ({
       name,
       offset,

@@ -104,10 +104,16 @@ export class Preprocessor {
    * only if the file has a name with such a prefix, and must need no other header.
    */
   readDeferred(): Token[] {
+    const annotations = this.comments
+      .map(({ body }) => body.file.text.slice(body.start, body.end))
+      .filter((text) => text.includes("@"));
     for (const [name, ...prefixes] of this.deferred) {
       const header = libraryHeader(name.text.slice(1, -1));
-      const trigger = new RegExp(`^(?:${prefixes.map(({ text }) => text).join("|")})`);
-      if (header && this.tokens.some(({ text }) => trigger.test(text))) this.enter(header, name);
+      const trigger = new RegExp(`\\b(?:${prefixes.map(({ text }) => text).join("|")})`);
+      const isNamed =
+        this.tokens.some(({ text }) => trigger.test(text)) ||
+        annotations.some((text) => trigger.test(text));
+      if (header && isNamed) this.enter(header, name);
     }
     return this.expander.rest();
   }
