@@ -182,11 +182,12 @@ int n;
   });
 
   test("keeps a cycle that has a step with no base relation", () => {
-    const text = `//@ model wra
+    const text = `//@ model early.cat
 int x;
 //@ thread a: x = 1; int r = x;
 //@ forbidden: a.r == 0`;
-    const markdown = hover(text, "forbidden");
+    const files = { "early.cat": "irreflexive (IW * (W \\ IW)); po; rf^-1 as fresh" };
+    const markdown = hover(text, "forbidden", { files });
     expect(markdown).toContain("`x` starts as `0`, which is ordered before step 2");
     expect(relationsOf(markdown).slice(1)).toEqual(["po", "rf^-1"]);
   });
