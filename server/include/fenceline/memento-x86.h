@@ -107,7 +107,7 @@ static void __memento_describe(unsigned long *location, unsigned long locked) {
   __memento_swap(location, locked, __MEMENTO_DESCRIPTOR | helper << __MEMENTO_VALUE_BITS | sequence);
 }
 
-/* `word` is what the location held: `locked` itself, or a descriptor of it. */
+/* `word` is the descriptor of `locked` that the location held. */
 static void __memento_unlock(unsigned long *location, unsigned long word, unsigned long locked) {
   unsigned long now = rdtscp();
   if (__memento_read(location) != word) return;
@@ -132,11 +132,7 @@ static unsigned long __memento_load(unsigned long *location) {
       if (__memento_read(&__memento_descriptors[holder].sequence) == __memento_payload(word))
         __memento_unlock(location, word, locked);
     } else {
-#ifdef MEMENTO_WITHOUT_DESCRIPTORS
-      __memento_unlock(location, word, word);
-#else
       __memento_describe(location, word);
-#endif
     }
   }
 }
