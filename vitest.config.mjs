@@ -18,5 +18,7 @@ export default defineConfig({
     reporters: ["default", summary],
     testTimeout: 120_000,
     isolate: false,
+    // By default one core is left idle, which on a small machine is half of it.
+    maxWorkers: "100%",
   },
 });

@@ -79,3 +79,11 @@ test("symmetry reduction keeps every outcome and every fault", () => {
   fc.assert(property, { seed: 11, numRuns: Number(process.env.SYMMETRY_RUNS ?? 150) });
   expect(saved).toBeGreaterThan(1000);
 });
+
+test("threads that are ranked by their allocations are not alike", () => {
+  const body =
+    "int *mine = malloc(4), *other = xchg(&slot, mine, acq_rel); if (other) lower = mine < other;";
+  const text = `int *slot, lower;\n//@ thread a: ${body}\n//@ thread b: ${body}\n//@ observe lower`;
+  const run = reduced(text);
+  expect([run.symmetry, spell(run.outcomes)]).toEqual([false, ["lower=0", "lower=1"]]);
+});

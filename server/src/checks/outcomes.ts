@@ -21,7 +21,8 @@ export class OutcomeSet {
       const key = typeof results[i] === "object" ? undefined : results[i];
       let next = level.get(key);
       if (!next) {
-        level.set(key, (next = new Map()));
+        next = new Map();
+        level.set(key, next);
         isNew = true;
       }
       level = next;

@@ -1,7 +1,6 @@
 import { speaksOfCrashes } from "../models/choice";
 import type { Claim } from "../program/program";
 import { impossibleOutcome } from "./forbidden-outcome";
-import { incomplete } from "./incomplete";
 import { holdsWithinBound, notesOnClients } from "./objects/verdicts";
 import type { Finding, Run, Verdict } from "./result";
 import { claimKey } from "./sink";

@@ -197,6 +197,9 @@ class Attempt implements Setting {
     };
     try {
       first.explore((leaf) => {
+        if (leaf.runner.ranksAddresses && this.symmetry?.isUsed) {
+          throw new Asymmetry("the program orders or hashes the addresses of its allocations");
+        }
         this.hasFinishedOne ||= leaf.isFinished;
         visitor.visit(leaf);
       });

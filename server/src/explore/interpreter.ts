@@ -1,6 +1,6 @@
 import type { Answer, Halt, Request } from "../execution/action";
 import type { Instruction, InstructionOf, Target } from "../program/instruction";
-import { apply, wrap } from "../program/value";
+import { apply, wrap, type Operator } from "../program/value";
 import type { Span } from "../source/source-file";
 import { load, store } from "./accesses";
 import { clientValue, markInvocation, syncFrom } from "./calls";
@@ -18,6 +18,9 @@ import * as storage from "./storage";
 import { asPick, mix } from "./taint";
 import * as transactions from "./transactions";
 import { compareExchange, loadExclusive, storeExclusive, update } from "./updates";
+
+/** The operators whose result can depend on where a block happens to lie. */
+const RANKING = new Set<Operator>(["lt", "le", "gt", "ge", "min", "max", "div", "rem", "shr"]);
 
 const NO_ANSWERS: readonly Answer[] = [];
 
@@ -240,7 +243,9 @@ export class Interpreter implements Context {
 
   private compute({ to, operator, left, right, type }: InstructionOf<"binary">): void {
     const { frame } = this.machine;
-    const value = apply(operator, frame.read(left), frame.read(right), type);
+    const [a, b] = [frame.read(left), frame.read(right)];
+    if (RANKING.has(operator) && type.bytes === 8) this.runner.noteRanking(a, b);
+    const value = apply(operator, a, b, type);
     if (value === undefined) throw fault("assertion", "division by zero");
     frame.set(to, value, mix(frame.taint(left), frame.taint(right)));
   }

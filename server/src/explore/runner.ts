@@ -4,7 +4,7 @@ import type { Model } from "../models/model";
 import { findLoops } from "../program/control-flow";
 import type { Instruction, Register } from "../program/instruction";
 import { NeededRegisters } from "../program/needed-registers";
-import type { Func, FunctionId, Program } from "../program/program";
+import { GLOBALS_END, type Func, type FunctionId, type Program } from "../program/program";
 import { rewriteFunction, type Rewriter } from "../program/rewrite";
 import type { Value } from "../program/value";
 import { Lanes } from "./calls";
@@ -92,6 +92,8 @@ export class Runner implements Resumer {
   /** Set once any thread pairs a read and a write that the search does not keep together. */
   hasLoosePairs = false;
   hasConditionalWrites = false;
+  /** Set once any thread orders or hashes the addresses of allocations. */
+  ranksAddresses = false;
   readonly queuePairOwners = new QueuePairOwners();
   /** By id. */
   readonly threads: ThreadIdentity[] = [];
@@ -166,6 +168,12 @@ export class Runner implements Resumer {
     const identity = this.identity(this.firstKey + path, {});
     const thread = { identity, name: func.name, node: parent.node, isCreated: true };
     return this.launch(thread, func, args, true);
+  }
+
+  noteRanking(a: Value, b: Value): void {
+    if (this.ranksAddresses || (a < GLOBALS_END && b < GLOBALS_END)) return;
+    const [first, second] = [a, b].map((address) => this.memory.blockNear(address));
+    this.ranksAddresses = first !== second && (first?.owner ?? second?.owner) !== undefined;
   }
 
   threadWithKey(key: Value): ThreadIdentity | undefined {
