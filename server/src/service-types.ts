@@ -1,3 +1,4 @@
+import type { RefactoringName } from "./repair/refactor/refactoring";
 import type {
   FileReport,
   FixReport,
@@ -82,10 +83,21 @@ export interface Service {
     document: Document,
     settings?: Settings,
   ): Known | undefined;
-  /** On a file that has nothing to run: a harness for the function at the range. */
+  /** Rewrites the file, and checks the result. */
+  refactor(
+    document: Document,
+    name: RefactoringName,
+    options?: CheckOptions,
+  ): Exclude<FixResult, { kind: "clean" }>;
+  /**
+   * On a file that has nothing to run: a harness for the function at the range. On the line of an
+   * object's claim: the refactorings that apply, each checked by a search.
+   */
   refactorings(document: Document, range: Range, settings?: Settings): FixReport[];
   /** May search again. */
   hover(document: Document, position: Position, options?: CheckOptions): Hover | undefined;
   /** May search again. */
   inlayHints(document: Document, options?: CheckOptions): InlayHint[];
 }
+
+export type { RefactoringName };

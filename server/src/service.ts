@@ -19,6 +19,8 @@ import { attachAdviceFixes } from "./repair/advice";
 import { attachCrossingFixes } from "./repair/crossings";
 import { harnessFor } from "./repair/harness";
 import { attachMementoFixes } from "./repair/memento";
+import { refactor, refactoringsOnLine } from "./repair/refactor";
+import type { RefactoringName } from "./repair/refactor/refactoring";
 import type { RepairResult } from "./repair/search";
 import { findRedundant } from "./repair/tighten/redundant";
 import { tighten } from "./repair/tighten/tighten";
@@ -153,7 +155,23 @@ class FencelineService implements Service {
   refactorings(document: Document, range: Range, settings: Settings = {}): FixReport[] {
     const { subject, source } = this.open(document, settings);
     const harness = subject && harnessFor(subject, source.offset(range.start));
-    return harness ? [fixReport(harness)] : [];
+    if (harness) return [fixReport(harness)];
+    return subject ? refactoringsOnLine(subject, range.start.line).map(fixReport) : [];
+  }
+
+  refactor(
+    document: Document,
+    name: RefactoringName,
+    options: CheckOptions = {},
+  ): Exclude<FixResult, { kind: "clean" }> {
+    const opened = this.open(document, options);
+    const result = opened.subject && refactor(opened.subject, name);
+    if (result?.kind !== "refactored") {
+      const reason = result?.reason ?? "the file holds no program that can be read";
+      return { kind: "unrepaired", reason, report: fileReport(opened, false) };
+    }
+    const text = applyEdits(document.text, result.fix.edits);
+    return { kind: "repaired", text, fix: fixReport(result.fix) };
   }
 
   private advise(checked: Opened, options: CheckOptions): void {

@@ -1,6 +1,7 @@
 import { printable } from "../report/escape";
 import { checkStatus, Status } from "../report/status";
 import { fixDiff } from "../report/text/fix-diff";
+import type { FixReport } from "../report/types";
 import { SourceFile } from "../source/source-file";
 import { fileService } from "./checker";
 import { causeOf, replaceFile } from "./files";
@@ -13,12 +14,19 @@ export interface FixOptions extends CommonOptions {
   tighten?: boolean;
 }
 
-export async function fix(argument: string, options: FixOptions): Promise<Status> {
+export async function openToEdit(
+  argument: string,
+  options: FixOptions,
+): Promise<OpenFile | Status> {
   if (options.write && argument === "-") {
     say("error: --write needs a file, not standard input");
     return Status.Refused;
   }
-  const file = await openFile(argument, options);
+  return openFile(argument, options);
+}
+
+export async function fix(argument: string, options: FixOptions): Promise<Status> {
+  const file = await openToEdit(argument, options);
   if (typeof file === "number") return file;
   const result = withProgress(file, options, (document, settings) =>
     fileService().fix(document, { ...settings, tighten: options.tighten }),
@@ -35,6 +43,15 @@ export async function fix(argument: string, options: FixOptions): Promise<Status
     say(`${file.path}: nothing to ${options.tighten ? "tighten" : "repair"}`);
     return Status.Clean;
   }
+  return deliver(file, result, options);
+}
+
+/** Prints the edited source, or saves it and shows what changed. */
+export async function deliver(
+  file: OpenFile,
+  result: { text: string; fix: FixReport },
+  options: FixOptions,
+): Promise<Status> {
   if (!options.write) {
     print(file, result.text);
     return Status.Clean;

@@ -1,14 +1,15 @@
-import { Command, CommanderError, Option } from "commander";
+import { Argument, Command, CommanderError, Option } from "commander";
 import { version } from "../../../package.json";
 import { CONDITIONS } from "../history/conditions";
 import { printable } from "../report/escape";
 import { Status } from "../report/status";
+import type { RefactoringName } from "../service-types";
 import { check, outcomes } from "./check";
 import { internalError } from "./checker";
 import { cost } from "./cost";
 import { explain } from "./explain";
 import { causeOf } from "./files";
-import { fix } from "./fix";
+import { fix, type FixOptions } from "./fix";
 import type * as History from "./history";
 import { merge } from "./merge";
 import {
@@ -20,6 +21,7 @@ import {
   shard,
   wholeNumber,
 } from "./options";
+import { refactor } from "./refactor";
 import { say } from "./single-file";
 import { stderr, stdout } from "./terminal";
 
@@ -81,6 +83,16 @@ function commands(): Command {
     .option("--write", "save it instead")
     .option("--tighten", "remove the flushes, fences and ordering that the claims do not need")
     .action(exitWith(fix));
+  addCommonOptions(program.command("refactor"))
+    .description("print the source rewritten, once the result checks clean")
+    .addArgument(
+      new Argument("<name>", "mirror: make a lock-free object durable").choices(["mirror"]),
+    )
+    .argument("<file>", "a file, or - for standard input")
+    .option("--write", "save it instead")
+    .action(async (name: RefactoringName, file: string, options: FixOptions) => {
+      process.exitCode = await refactor(name, file, options);
+    });
   fileCommand("explain", "draw the counterexample")
     .addOption(formatOption("text", "svg", "html", "dot"))
     .option("--line <n>", "the finding or claim on this line (default: the first)", wholeNumber)
@@ -105,7 +117,7 @@ function commands(): Command {
         .choices(CONDITIONS)
         .default(CONDITIONS[0]),
     )
-    .addOption(formatOption("text", "json"))
+    .addOption(formatOption("text", "json", "svg", "html"))
     .option("--timeout <seconds>", "give up the general search after this long", seconds)
     .addOption(colourOption())
     .action(exitWith(history));
