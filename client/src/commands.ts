@@ -59,6 +59,10 @@ export function registerCommands(connection: Connection, panel: DrawingPanel): D
     onFile("fenceline.tighten", (document) =>
       applySourceAction(document, TIGHTEN_KIND, "Fenceline found nothing to remove or weaken."),
     ),
+    onFile("fenceline.raiseBound", async (_, uri) => {
+      const reason = await connection.request("fenceline/raiseBound", { uri });
+      if (reason) tell(reason);
+    }),
     commands.registerCommand("fenceline.restart", async () => {
       await connection.stop();
       await connection.start();

@@ -1,6 +1,7 @@
 // The viewer's entry. In an editor it is sent its drawing; in a saved page the drawing lies beside it.
 import { render } from "preact";
 import { graphStyles, LIGHT, type Colours } from "../../server/src/report/drawing/styles";
+import { timelineStyles } from "../../server/src/report/drawing/timeline-picture";
 import type { Drawing, Place } from "../../server/src/report/drawing/types";
 import { Viewer } from "./viewer";
 import "./viewer.css";
@@ -23,7 +24,8 @@ const app = document.getElementById("app") ?? document.body;
 function adoptGraphStyles(): void {
   const variables = Object.keys(LIGHT).map((name) => [name, `var(--${name})`]);
   const sheet = new CSSStyleSheet();
-  sheet.replaceSync(graphStyles(Object.fromEntries(variables) as Colours));
+  const colours = Object.fromEntries(variables) as Colours;
+  sheet.replaceSync(graphStyles(colours) + timelineStyles(colours));
   document.adoptedStyleSheets = [sheet];
 }
 

@@ -7,6 +7,7 @@ import { subtitle } from "../../server/src/report/drawing/view";
 import { counted, grouped } from "../../server/src/report/text/style";
 import { Message } from "./message";
 import { SceneSection } from "./scene";
+import { TimelineSection } from "./timeline";
 
 interface ViewerProps {
   drawing: Drawing;
@@ -68,6 +69,7 @@ export function Viewer({ drawing, stale, reveal, ...initial }: ViewerProps): JSX
         </p>
       )}
       <Heading drawing={drawing} />
+      {drawing.timeline && <TimelineSection timeline={drawing.timeline} reveal={reveal} />}
       <nav class="toolbar" aria-label="Steps">
         <button aria-disabled={position <= 0} onClick={() => goTo(position - 1)} title="Back (↑)">
           ‹ Back

@@ -87,7 +87,8 @@ class FencelineService implements Service {
       options.onPartial?.(fileReport(checked, options.drawings === true));
       attachRepair(checked.findings, findRepair(checked.subject, checked.findings, effort));
     }
-    if (options.repair !== false && checked.subject) attachCrossingFixes(checked.subject, checked.findings);
+    if (options.repair !== false && checked.subject)
+      attachCrossingFixes(checked.subject, checked.findings);
     if (options.repair !== false && checked.subject) {
       attachMementoFixes(checked.subject, checked.findings);
     }

@@ -112,12 +112,13 @@ export class SharedSearch {
   }
 
   private digest({ text }: Checked): string {
-    const { models, unroll, defines, symmetry } = this.settings;
+    const { models, unroll, clients, defines, symmetry } = this.settings;
     const names = models?.map((model) => model.replace(/^.*[\\/]/, ""));
     const inputs = JSON.stringify([
       text?.replace(/\r\n?/g, "\n"),
       names,
       unroll,
+      clients,
       defines,
       symmetry,
     ]);

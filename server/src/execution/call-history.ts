@@ -33,5 +33,5 @@ export interface CallHistory {
   /** The calls that the order leaves out, as it may. */
   dropped: number[];
   /** The call at fault, why, and the other call that the reason names. */
-  culprit?: { call: number; reason: string; other?: number };
+  culprit?: { call: number; reason: string; other?: number; isUnplaced?: boolean };
 }

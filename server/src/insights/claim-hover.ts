@@ -92,7 +92,9 @@ function titleOf(study: Study, answers: Answer<Census>[], isAboutCrashes: boolea
 function describeVerdict(verdict: Verdict): string {
   if (verdict.kind === "incomplete") return "the claim is undecided";
   if (verdict.kind === "fails") return `the claim fails: ${verdict.finding.message}`;
-  return verdict.reason ? `the claim holds: ${verdict.reason}` : "the claim holds";
+  return verdict.reason
+    ? `the claim holds${/^for /.test(verdict.reason) ? "" : ":"} ${verdict.reason}`
+    : "the claim holds";
 }
 
 function observationOf({ value, cut }: Answer<Census>): string {

@@ -1,6 +1,7 @@
 import type { DiagnosticReport, FileReport, InlayHint, Progress } from "../report/types";
 import type { Document } from "../service-types";
 import type { DocumentSettings } from "./configuration";
+import type { Raising } from "./features/bound";
 import { type Buffers, isUnchanged, type Reading } from "./files";
 import { isFinding } from "./verdict";
 import type { Ending, JobEvent, JobKind, Jobs } from "./workers/jobs";
@@ -43,6 +44,7 @@ export class Analysis {
   /** Partial until the phase is "done". */
   report?: FileReport;
   progress?: Progress;
+  raising?: Raising;
   settings?: DocumentSettings;
   isDisposed = false;
   /** Resolves once the report is final, or it is clear that there will be none. */
@@ -91,7 +93,8 @@ export class Analysis {
   /** An edit to comments or white space repeats no search. */
   private async takeOver(earlier: Analysis): Promise<boolean> {
     const isAlike = JSON.stringify(earlier.settings) === JSON.stringify(this.settings);
-    if (!isAlike || earlier.changedDependency() !== undefined) return false;
+    // An edit starts again from the file's own bound.
+    if (!isAlike || earlier.raising || earlier.changedDependency() !== undefined) return false;
     const inlayHints = (await earlier.answers.get(INLAY_HINTS)) as InlayHint[] | undefined;
     const known = { report: earlier.report!, inlayHints };
     const moved = await this.start("carryOver", { known, earlierText: earlier.document.text })
@@ -101,6 +104,14 @@ export class Analysis {
     this.hasHints = earlier.hasHints;
     if (moved.inlayHints) this.answers.set(INLAY_HINTS, Promise.resolve(moved.inlayHints));
     return true;
+  }
+
+  /** Takes the verdict for a larger bound on clients. */
+  revise(report: FileReport, raising: Raising): void {
+    if (this.isDisposed) return;
+    this.report = report;
+    this.raising = raising;
+    this.host.onChange(this);
   }
 
   leaveUnchecked(settings: DocumentSettings): void {
@@ -228,7 +239,7 @@ export class Analysis {
     if (this.settings?.editor.inlayHints) await this.ask("inlayHints", undefined);
     const hints = (await this.ask("hints", undefined))?.diagnostics.filter(isRedundancy);
     this.hasHints = hints !== undefined;
-    if (!hints?.length) return;
+    if (!hints?.length || this.raising) return;
     this.report = { ...report, diagnostics: [...report.diagnostics, ...hints] };
     this.host.onChange(this);
   }

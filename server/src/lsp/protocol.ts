@@ -74,6 +74,8 @@ export interface ClientNotifications {
 
 export interface Requests {
   "fenceline/drawing": { params: DrawingParams; result: DrawingResult };
+  /** Checks ever more clients in the background. Gives a sentence if there is nothing to raise. */
+  "fenceline/raiseBound": { params: DocumentParams; result: string | null };
   /** False if the fix has lapsed, and nothing was changed. */
   "fenceline/applyFix": { params: ApplyFixParams; result: boolean };
 }

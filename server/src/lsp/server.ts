@@ -13,6 +13,7 @@ import type { Analysis } from "./analysis";
 import { Checker } from "./checker";
 import { type Client, describeClient } from "./client";
 import { Configuration } from "./configuration";
+import { raiseBound } from "./features/bound";
 import { CodeActions } from "./features/code-actions";
 import { CodeLenses } from "./features/code-lenses";
 import { drawingFor } from "./features/drawings";
@@ -23,7 +24,12 @@ import type { ClientNotifications, DocumentParams, Requests } from "./protocol";
 import { FIX_ALL_KIND, TIGHTEN_KIND } from "./protocol";
 
 /** Our own client implements these commands itself. For any other, the server does. */
-const COMMANDS = ["fenceline.checkFile", "fenceline.stop", "fenceline.showDrawing"];
+const COMMANDS = [
+  "fenceline.checkFile",
+  "fenceline.stop",
+  "fenceline.showDrawing",
+  "fenceline.raiseBound",
+];
 
 function capabilitiesFor(client: Client): ServerCapabilities {
   const { QuickFix, Refactor } = CodeActionKind;
@@ -123,6 +129,10 @@ class Server {
     onRequest("fenceline/drawing", (params) =>
       Promise.resolve(drawingFor(checker.analysisOf(params.uri), params)),
     );
+    onRequest("fenceline/raiseBound", async ({ uri }) => {
+      const analysis = checker.analysisOf(uri);
+      return (analysis && (await raiseBound(analysis))) ?? null;
+    });
     onRequest("fenceline/applyFix", async ({ uri, token }) => {
       const analysis = checker.analysisOf(uri);
       const edit = analysis && this.actions.redeem(analysis, token);
@@ -135,7 +145,9 @@ class Server {
     if (!analysis) this.tell(`${command} takes { "uri": ... }, naming an open document.`);
     else if (command === "fenceline.checkFile") this.checker.request(params.uri);
     else if (command === "fenceline.stop") analysis.stop();
-    else if (command === "fenceline.showDrawing") {
+    else if (command === "fenceline.raiseBound") {
+      void raiseBound(analysis).then((reason) => reason && this.tell(reason));
+    } else if (command === "fenceline.showDrawing") {
       const result = drawingFor(analysis, params);
       if (result.kind === "drawing") this.tell(result.drawing.summary);
       else this.tell(result.kind === "none" ? result.reason : "There is no verdict yet.");

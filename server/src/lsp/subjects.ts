@@ -41,11 +41,12 @@ function claimSubjects({ runs }: FileReport): Subject[] {
     const holds = claims.every((claim) => claim.holds);
     const executions = claimed.reduce((sum, run) => sum + run.executions, 0);
     const verdict = underModels(claimed, wordOf, ["fails", "undecided", "holds"]);
+    const bound = claimed[0].clients ? ` for ${claimed[0].clients.bound}` : "";
     return {
       id: nextId(seen, `claim/${kind}`),
       range,
       isFailure: failed.length > 0,
-      verdict: holds ? `${verdict} (${counted(executions, "execution")})` : verdict,
+      verdict: holds ? `${verdict}${bound} (${counted(executions, "execution")})` : verdict,
       mark: failed.length > 0 ? "✗" : holds ? "✓" : "?",
       drawing: (failed.length > 0 ? failed : claims).find((claim) => claim.drawing)?.drawing,
     };

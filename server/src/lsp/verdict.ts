@@ -25,7 +25,8 @@ function finalVerdict(report: FileReport): Verdict {
   const total = runs.reduce((sum, run) => sum + run.executions, 0);
   const executions = counted(total, "execution");
   const observations = new Set(runs.flatMap((run) => run.observation ?? []));
-  if (observations.size === 0) return { state: "holds", text: `holds (${executions})` };
+  const bound = runs[0].clients ? ` for ${runs[0].clients.bound}` : "";
+  if (observations.size === 0) return { state: "holds", text: `holds${bound} (${executions})` };
   return { state: "answered", text: `${[...observations].join(" or ")} (${executions})` };
 }
 
@@ -53,12 +54,15 @@ function describeRun({ model, executions, complete, notes }: RunReport): string[
 }
 
 export function statusOf(analysis: Analysis): Status {
-  const { uri, version, report, progress, isBusy: busy } = analysis;
+  const { uri, version, report, progress, raising, isBusy: busy } = analysis;
   const problems = report?.diagnostics.filter((d) => isFinding(d) || d.code === "incomplete") ?? [];
   const details = [
     ...problems.slice(0, 5).map((d) => `line ${d.range.start.line + 1}: ${d.message}`),
     ...(report?.runs.flatMap(describeRun) ?? []),
+    ...(raising?.ending ? [raising.ending] : []),
   ];
   const status = { uri, version, ...verdictOf(analysis), details, busy };
+  if (raising?.trying)
+    return { ...status, text: `${status.text}, trying ${raising.trying}`, busy: true };
   return busy && progress ? { ...status, progress } : status;
 }

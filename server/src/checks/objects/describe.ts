@@ -21,7 +21,7 @@ export interface Attempt {
   calls: readonly Call[];
   links: readonly Link[];
   order: readonly Placement[];
-  culprit?: { call: Call; reason: string; other?: Call };
+  culprit?: { call: Call; reason: string; other?: Call; isUnplaced?: boolean };
 }
 
 function listed(items: string[], separator: string): string {
@@ -85,13 +85,14 @@ export class Narrator {
   }
 
   /** Why the longest order goes no further. */
-  culprit({ next }: DeadEnd): { call: Call; reason: string } {
+  culprit({ next }: DeadEnd): NonNullable<Attempt["culprit"]> {
     const { call, transitions } = next.find((each) => each.call.result) ?? next[0];
     const results = [...new Set(transitions.map(({ result }) => this.value(result, call)))];
-    if (results.length === 0) return { call, reason: "the specification would make it wait" };
+    if (results.length === 0)
+      return { call, reason: "the specification would make it wait", isUnplaced: true };
     const isWaiting = call.isStuck || call.result === undefined;
     const would = isWaiting ? "let it return" : `have it return ${results.join(" or ")}`;
-    return { call, reason: `the specification would ${would}` };
+    return { call, reason: `the specification would ${would}`, isUnplaced: true };
   }
 
   /** Each thread's calls, and the links. */
@@ -137,6 +138,7 @@ export class Narrator {
       culprit: culprit && {
         call: indexOf(culprit.call),
         reason: culprit.reason,
+        isUnplaced: culprit.isUnplaced,
         other: culprit.other && indexOf(culprit.other),
       },
     };
@@ -147,10 +149,11 @@ export class Narrator {
     const { frozen } = this.eras[era];
     const { execution } = frozen;
     const events = frozen.eventsOf(call).flatMap((id): CallEvent[] => {
-      const { kind, text, span, location, order, fence } = execution.events[id];
-      if (kind === "choose") return [];
+      const { kind, text, span, location, order, fence, pairedRead } = execution.events[id];
+      if (kind === "choose" || execution.events.at(id + 1)?.pairedRead === id) return [];
+      const old = pairedRead === undefined ? "" : `${execution.events[pairedRead].text} → `;
       const what = kind === "fence" && fence !== "c11" ? fence! : describe(execution, id);
-      const value = location === undefined ? "" : ` = ${text}`;
+      const value = location === undefined ? "" : ` = ${old}${text}`;
       const strength = order === "plain" ? "" : ` (${order})`;
       return [{ text: what + value + strength, span, isLost: this.lost[era]?.has(id) }];
     });

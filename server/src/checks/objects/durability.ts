@@ -18,6 +18,16 @@ import type { Link } from "./ordering";
 import { Probe } from "./probe";
 import type { Study } from "./study";
 
+/** An object inside another is not read after a crash, so the client must leave it alone. */
+function outermostOf(calls: readonly Call[]): Call[] {
+  const [outermost, ...inner] = partsOf(calls);
+  const direct = inner.flat().find(({ outer, isSetUp }) => !outer && !isSetUp);
+  if (!direct) return outermost;
+  const { name, span } = direct.operation;
+  const message = `across a crash, \`${name}\` cannot be checked both inside another operation and by itself`;
+  throw new Refusal("unsupported", `${message}; list the outer calls in a \`clients\` line`, span);
+}
+
 /** An execution that ends in a crash. */
 export class Era {
   readonly memory: SurvivingMemory;
@@ -30,7 +40,7 @@ export class Era {
   constructor(readonly study: Study) {
     const { leaf, calls } = study.history;
     this.memory = new SurvivingMemory(leaf.crashSnapshot(), leaf.surviving);
-    [this.calls] = partsOf(calls);
+    this.calls = outermostOf(calls);
     this.lanes = lanesOf(this.calls.filter(({ isSetUp }) => !isSetUp));
     const { frozen } = study;
     const { actions, programOrder = EVERY_PAIR } = frozen;
@@ -142,7 +152,7 @@ class Verdicts {
     private readonly visitor: CrashVisitor,
   ) {
     const { calls } = inspection.history;
-    [this.later] = partsOf(calls);
+    this.later = outermostOf(calls);
     const subjectOf = ({ args }: Call) => eras[0].calls.find(({ callId }) => callId === args[1]);
     this.reports = calls.flatMap((question) => {
       const isAsked =
@@ -164,14 +174,15 @@ class Verdicts {
     const choose = (index: number, count: number): void => {
       if (index === lanes.length) return this.judge();
       const { era, lane } = lanes[index];
-      choose(index + 1, 0);
       const call = lane.at(count);
-      if (!call?.hasReturned) return;
-      era.ifFinished(call, () => {
-        this.finished.add(call);
-        choose(index, count + 1);
-        this.finished.delete(call);
-      });
+      if (call?.hasReturned) {
+        era.ifFinished(call, () => {
+          this.finished.add(call);
+          choose(index, count + 1);
+          this.finished.delete(call);
+        });
+      }
+      choose(index + 1, 0);
     };
     choose(0, 0);
   }
@@ -208,6 +219,7 @@ class Verdicts {
     );
     if (lasts.join() !== reports.map(({ subject }) => subject.id).join()) return undefined;
     const calls: Call[] = [];
+    const shown: Call[] = [];
     for (const call of before) {
       const report = reports.find(({ subject }) => call.era === 0 && subject.id === call.id);
       const told = report && reportedCall(call, report.question);
@@ -217,9 +229,10 @@ class Verdicts {
         return { calls: [...before, ...this.later], links: [], deadEnd, reports: [report] };
       }
       if (!report || told) calls.push(told ?? call);
+      shown.push(told ?? call);
     }
     const violation = this.violation(claim, calls, reports);
-    return violation && { ...violation, reports };
+    return violation && { ...violation, calls: [...shown, ...this.later], reports };
   }
 
   private violation(

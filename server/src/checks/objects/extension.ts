@@ -119,7 +119,14 @@ export class Extension {
 
   /** A store to a persistent line of its own, made once the client has the call's result. */
   acknowledge(call: Call): EventId {
-    const store = this.add(call, "returned", 0, "store", "relaxed", this.newFlag("(returned)"));
+    const store = this.add(
+      call,
+      "returned",
+      0,
+      "store",
+      "relaxed",
+      this.newFlag(`(${call.operation.name} #${call.callId} returned)`),
+    );
     this.additions.at(-1)!.followsReads = true;
     return store;
   }

@@ -110,6 +110,10 @@ export class HistoryReader {
     if (markers.length === 0) return;
     const { lanes } = leaf.runner;
     const lane = lanes.of(thread.launch!);
+    if (!lanes.hasRoomFor(lane)) {
+      const message = "too many spawned threads call this library";
+      throw new Refusal("unsupported", message, this.operations[markers[0].operation].span);
+    }
     const threadId = thread.identity.declared ?? 0;
     const end = { thread: index, rank: markers.length, eventCount: thread.cursor };
     let open: Call | undefined;
@@ -266,8 +270,11 @@ function isSpecified({ operation: { meaning } }: Call): boolean {
   return meaning.kind === "built-in" || meaning.kind === "user";
 }
 
-function isInOwnObject({ object, outer }: Call): boolean {
-  for (let call = outer; call; call = call.outer) if (call.object === object) return true;
+/** Whether it is only a step of a call on the same object, or of a detector. */
+function isHelper({ object, outer }: Call): boolean {
+  for (let call = outer; call; call = call.outer) {
+    if (call.object === object || call.operation.meaning.kind === "detector") return true;
+  }
   return false;
 }
 
@@ -275,7 +282,7 @@ function isInOwnObject({ object, outer }: Call): boolean {
 export function specifiedCalls(calls: readonly Call[]): Call[] {
   return calls.filter((call) => {
     const isMcasSetUp = call.isSetUp && call.initial !== undefined;
-    return isSpecified(call) && !isInOwnObject(call) && !isMcasSetUp;
+    return isSpecified(call) && !isHelper(call) && !isMcasSetUp;
   });
 }
 

@@ -2,6 +2,7 @@
 import type { Call } from "./history";
 import {
   OrderSearch,
+  sourcesOf,
   stageOf,
   type DeadEnd,
   type Placement,
@@ -24,27 +25,67 @@ export interface Violation {
   deadEnd: DeadEnd;
 }
 
+/** A legal order for some links, as far as it matters. Calls go by their positions. */
+interface Served {
+  /** The pairs that it needs to publish. */
+  matches: [number, number][];
+  /** Each link against it, with the key of the set that results. */
+  against: { from: number; to: number; key: string }[];
+}
+
+/** The orders found for one list of calls and results, by the key of their links. */
+export type KnownOrders = Map<string, Served>;
+
+function served(question: Question, links: readonly Link[], order: Placement[]): Served {
+  const { calls, isMonotone } = question;
+  const position = (call: Call): number => calls.indexOf(call);
+  return {
+    matches: matchesIn(order, calls).map(([from, to]) => [position(from), position(to)]),
+    against: linksAgainst(order, isMonotone).map((link) => {
+      const more = [...links, link];
+      const key = listKey(isMonotone ? withoutImplied(more) : more);
+      return { from: position(link[0]), to: position(link[1]), key };
+    }),
+  };
+}
+
+/** The pairs of an order of which the first must publish to the second. */
+export function matchesIn(order: readonly Placement[], calls: readonly Call[]): Link[] {
+  return order.flatMap(({ call, transition }) => {
+    const sources = transition && call.hasReturned ? sourcesOf(transition, call, calls) : [];
+    return sources.map((source): Link => [source, call]);
+  });
+}
+
 /**
  * An order serves every set of links that it contains. Any other has a link against it, so it is
  * enough to go on with each such link that is tolerated.
  */
-export function findViolation(question: Question, workshop: Workshop): Violation | undefined {
-  const { calls, isMonotone } = question;
-  const passed = new Set<string>();
-  const search = (links: readonly Link[]): OrderSearch =>
-    new OrderSearch(calls, links, question.rules?.(links) ?? {}, workshop);
+export function findViolation(
+  question: Question,
+  workshop: Workshop,
+  known: KnownOrders = new Map(),
+): Violation | undefined {
+  const { calls } = question;
+  const met = new Set<string>();
   // Breadth first, so that the failure has few links.
-  const pending: (readonly Link[])[] = [[]];
-  for (const links of pending) {
-    const attempt = search(links);
-    const order = attempt.find();
-    if (!order) return { calls, links, deadEnd: attempt.deadEnd };
-    for (const link of linksAgainst(order, isMonotone)) {
-      const more = [...links, link];
-      const key = isMonotone ? listKey(withoutImplied(more)) : listKey(more);
-      if (passed.has(key)) continue;
-      passed.add(key);
-      if (question.tolerates(more)) pending.push(more);
+  const pending = [{ links: [] as Link[], key: "" }];
+  for (const { links, key } of pending) {
+    workshop.spend();
+    const rules = question.rules?.(links) ?? {};
+    const { publishes = () => true } = rules;
+    let order = known.get(key);
+    if (!order?.matches.every(([from, to]) => publishes(calls[from], calls[to]))) {
+      const search = new OrderSearch(calls, links, rules, workshop);
+      const found = search.find();
+      if (!found) return { calls, links, deadEnd: search.deadEnd };
+      known.set(key, (order = served(question, links, found)));
+    }
+    for (const next of order.against) {
+      if (met.has(next.key)) continue;
+      met.add(next.key);
+      const more: Link[] = [...links, [calls[next.from], calls[next.to]]];
+      if (question.tolerates(more)) pending.push({ links: more, key: next.key });
     }
   }
   return undefined;

@@ -6,8 +6,8 @@ import { capitalised, labelOn } from "../words";
 import type { CausalViolation } from "./causal";
 import { Narrator, staged, stagedWitness, tellingReads, type Staging } from "./describe";
 import { byObject, type Call } from "./history";
-import { findViolation, type Violation } from "./linearizability";
-import { OrderSearch, sourcesOf, type Placement } from "./order-search";
+import { findViolation, matchesIn, type Violation } from "./linearizability";
+import { OrderSearch, type Placement } from "./order-search";
 import type { Link } from "./ordering";
 import type { Study } from "./study";
 
@@ -110,10 +110,7 @@ export function missingSync(
   inRealTime: boolean,
 ): Finding {
   const order = new OrderSearch(calls, links, {}, study.bench).find()!;
-  const pairs = order.flatMap(({ call, transition }) => {
-    const sources = transition && call.hasReturned ? sourcesOf(transition, call, calls) : [];
-    return sources.map((source): Link => [source, call]);
-  });
+  const pairs = matchesIn(order, calls);
   const pair = pairs.find(([from, to]) => !study.publishes(inRealTime ? [] : links, from, to))!;
   const narrator = new Narrator([study]);
   const [from, to] = pair.map((call) => narrator.named(call));

@@ -118,7 +118,6 @@ export class OrderSearch {
   private place(call: Call): boolean {
     const object = this.objects.indexOf(call.object);
     const before = this.states[object];
-    if (!call.hasReturned && this.extendBy([{ call, fate: "dropped" }])) return true;
     for (const transition of this.transitionsOf(call)) {
       if (!fits(transition, call) || !this.isPublished(transition, call)) continue;
       this.states[object] = transition.state;
@@ -126,7 +125,7 @@ export class OrderSearch {
       if (this.extendBy([{ call, fate: "placed", transition, changesState }])) return true;
     }
     this.states[object] = before;
-    return false;
+    return !call.hasReturned && this.extendBy([{ call, fate: "dropped" }]);
   }
 
   private isPublished(transition: Transition, call: Call): boolean {

@@ -53,6 +53,7 @@ export function chainFrom(first: Link[], links: readonly Link[], between: Relati
 
 /** Whether some link leads back to itself, by `closing` in the last step and `between` before. */
 export function hasCycle(links: readonly Link[], between: Relation, closing = between): boolean {
+  if (links.length === 1) return closing.has(links[0][1], links[0][0]);
   return links.some((link) => {
     for (const [, to] of chainFrom([link], links, between)) {
       if (closing.has(to, link[0])) return true;

@@ -37,7 +37,9 @@ function outermost({ calls }: History): Call[] {
 /** The numbers of calls differ where one library makes calls inside its own. */
 function resultsKey(calls: readonly Call[]): string {
   return calls
-    .map((call) => keyOf({ ...call, key: [call.marker.operation, ...call.args].join() }))
+    .map((call) =>
+      keyOf({ ...call, key: [call.marker.operation, call.instance, ...call.args].join() }),
+    )
     .join(" ");
 }
 

@@ -5,19 +5,21 @@ import { AtomicRunner } from "./atomic-run";
 import { ExactOrdering } from "./exact-ordering";
 import { Frozen } from "./extension";
 import { HistoryReader, keyOf, partsOf, type Call, type History } from "./history";
-import { findViolation, type Question, type Violation } from "./linearizability";
+import { findViolation, type KnownOrders, type Question, type Violation } from "./linearizability";
 import type { Workshop } from "./order-search";
 import type { Link, Ordering } from "./ordering";
 import { QuickOrdering } from "./quick-ordering";
 import { Specifications } from "./specs";
 
 const REMEMBERED_PASSES = 300_000;
+const REMEMBERED_HISTORIES = 2_000;
 
 /** Valid for one attempt of a search, since it knows locations by identity. */
 export class Bench implements Workshop {
   readonly specs: Specifications;
   private readonly reader: HistoryReader;
   private readonly passes = new Set<string>();
+  private readonly orders = new Map<string, KnownOrders[]>();
   readonly spend: () => void;
 
   constructor(leaf: Leaf, library: Library) {
@@ -30,6 +32,15 @@ export class Bench implements Workshop {
 
   study(leaf: Leaf): Study {
     return new Study(this.reader.read(leaf), this);
+  }
+
+  /** For each part of a history. Many graphs have the same calls and results. */
+  ordersFor(history: string): KnownOrders[] {
+    if (!this.orders.has(history)) {
+      if (this.orders.size >= REMEMBERED_HISTORIES) this.orders.clear();
+      this.orders.set(history, []);
+    }
+    return this.orders.get(history)!;
   }
 
   /** Runs a check unless one with the same key has passed. */
@@ -92,8 +103,11 @@ export class Study {
     const links = demand.inRealTime ? `time ${quick.timeKey}` : `links ${quick.toleranceKey}`;
     const key = `${this.key} ${links} ${demand.synchronizes ? quick.publishingKey : ""}`;
     const search = (isQuick: boolean): Violation | undefined => {
-      for (const part of partsOf(this.history.calls)) {
-        const violation = findViolation(this.question(part, demand, isQuick), this.bench);
+      const known = isQuick ? this.bench.ordersFor(this.key) : [];
+      for (const [index, part] of partsOf(this.history.calls).entries()) {
+        const question = this.question(part, demand, isQuick);
+        known[index] ??= new Map();
+        const violation = findViolation(question, this.bench, known[index]);
         if (violation) return violation;
       }
       return undefined;

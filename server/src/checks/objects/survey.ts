@@ -116,9 +116,15 @@ export class ObjectSurvey {
     if (this.claims.length === 0 || leaf.stuckThreads().some(retriesInVain)) return;
     const study = this.study(leaf);
     const implying = this.claims.find(impliesLinearizability);
-    const isLinearizable = !implying || this.isLinearizable(study, implying);
+    // Where the stronger claim holds, the weaker needs no search of its own.
+    const stronger = this.claims.find(
+      (claim) => claim.kind === "synchronizing" && this.isOpen(claim),
+    );
+    const passed = stronger && !this.failureOf(study, stronger) ? stronger : undefined;
+    const isLinearizable =
+      !implying || passed !== undefined || this.isLinearizable(study, implying);
     for (const claim of this.claims) {
-      const isMoot = !isLinearizable && impliesLinearizability(claim);
+      const isMoot = claim === passed || (!isLinearizable && impliesLinearizability(claim));
       if (!isMoot) this.check(study, claim);
     }
     if (!isLinearizable) return;

@@ -16,6 +16,7 @@ import type { Buffers, Reading } from "../files";
 export interface Jobs {
   /** Gives nothing for a file that does not ask to be checked, unless `always`. */
   check: { input: { always: boolean }; output: FileReport | undefined };
+  checkWithClients: { input: NonNullable<Settings["clients"]>; output: FileReport };
   carryOver: { input: { known: Known; earlierText: string }; output: Known | undefined };
   hints: { input: undefined; output: FileReport };
   hover: { input: Position; output: Hover | undefined };

@@ -48,6 +48,8 @@ const HANDLERS: Handlers = {
       onPartial: (report) => post({ kind: "partial", report }),
     });
   },
+  checkWithClients: (document, options, clients) =>
+    service.check(document, { ...options, clients, drawings: true }),
   carryOver: (document, options, { known, earlierText }) =>
     service.carryOver(known, earlierText, document, options),
   hints: (document, options) => service.check(document, { ...options, hints: true }),

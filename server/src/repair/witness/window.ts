@@ -28,6 +28,8 @@ export class Window {
   constructor(witness: Witness) {
     const { execution, crash, unpublished } = witness;
     const before = sequentialOrder(execution);
+    for (const { from, to, relation } of witness.edges)
+      if (relation === "time") before[to].push(from);
     const after = before.map((): EventId[] => []);
     before.forEach((earlier, id) => earlier.forEach((other) => after[other].push(id)));
     this.after = after;

@@ -11,6 +11,7 @@ import { lineOf, rangeOf, type Span } from "../../source/source-file";
 import { shortened } from "../text/style";
 import { drawCrash } from "./crash";
 import { schedule } from "./schedule";
+import { drawTimeline } from "./timeline";
 import type { Drawing, DrawnEdge, DrawnEvent, EventIndex, Lane, Scene } from "./types";
 import { wordEdge, wordEvent } from "./words";
 
@@ -34,7 +35,8 @@ export function drawWitness(witness: Witness, summary: string, model: string): D
     state = next.state ?? state;
   }
   const values = Object.entries(state ?? {}).map(([name, value]) => ({ name, value: `${value}` }));
-  return { summary, model, scenes, state: values };
+  const timeline = witness.history && drawTimeline(witness.history);
+  return { summary, model, scenes, timeline, state: values };
 }
 
 function drawScene(witness: Witness, crashes: number): Scene {

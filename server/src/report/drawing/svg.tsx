@@ -6,7 +6,9 @@ import { counted, shortened, widthOf } from "../text/style";
 import { edgeClass, Graph } from "./graph";
 import { layOut, textWidth, type Layout } from "./layout";
 import { DARK, graphStyles, LIGHT, MONOSPACE, type Colours } from "./styles";
-import type { Drawing, Scene } from "./types";
+import { layOutTimeline, TimelinePicture, timelineStyles } from "./timeline-picture";
+import { TIMELINE_TITLE, timelineLegend } from "./timeline-words";
+import type { Drawing, Scene, Timeline } from "./types";
 import * as views from "./view";
 
 const PADDING = 24;
@@ -34,6 +36,7 @@ export function drawingSvg(drawing: Drawing, view: views.View): string {
     prose(drawing.summary, "summary", SIZE.summary, column),
     space(4),
     prose(views.subtitle(drawing), "muted", SIZE.body, column),
+    ...(drawing.timeline ? timelineBlocks(drawing.timeline, column) : []),
     ...drawing.scenes.flatMap((scene, i) => sceneBlocks(scene, layouts[i], view, column)),
   ];
 
@@ -75,7 +78,22 @@ text { font-family: system-ui, "Segoe UI", Helvetica, Arial, sans-serif; fill: $
 .cell-lost, text.edge-conflict { fill: ${red}; }
 .cell-persisted, text.edge-flow { fill: ${green}; }
 .uncertain { fill: ${amber}; }
-${graphStyles(colours)}`.replaceAll('"', "'");
+${graphStyles(colours)}${timelineStyles(colours)}`.replaceAll('"', "'");
+}
+
+function timelineBlocks(timeline: Timeline, column: number): Block[] {
+  const layout = layOutTimeline(timeline);
+  const { width, height } = layout;
+  const legend = timelineLegend(timeline).map(({ text, isFault }) =>
+    prose(text, isFault ? "cell-lost" : "reason", SIZE.body, Math.max(column, width)),
+  );
+  return [
+    space(18),
+    prose(TIMELINE_TITLE, "heading muted", SIZE.body, column),
+    space(6),
+    { width, height: height + 6, content: <TimelinePicture timeline={timeline} layout={layout} /> },
+    ...legend,
+  ];
 }
 
 function sceneBlocks(scene: Scene, layout: Layout, view: views.View, width: number): Block[] {

@@ -1,6 +1,7 @@
 import { printable } from "../escape";
 import { counted, type Paint, type Palette } from "../text/style";
 import { table, type Cell } from "../text/table";
+import { timelineLines } from "./timeline-text";
 import type { Drawing, DrawnEvent, Scene } from "./types";
 import * as views from "./view";
 import { laneTitle, lineOfEvent } from "./words";
@@ -12,6 +13,7 @@ export function drawingText(drawing: Drawing, view: views.View, palette: Palette
   const lines = [
     palette.bold(printable(drawing.summary)),
     printable(views.subtitle(drawing)),
+    ...(drawing.timeline ? timelineLines(drawing.timeline, view, palette) : []),
     ...drawing.scenes.flatMap((scene) => sceneLines(scene, view, palette)),
   ];
   return `${lines.join("\n")}\n`;

@@ -7,6 +7,8 @@ export interface Drawing {
   model: string;
   /** The execution, and then the recovery that follows each crash. */
   scenes: Scene[];
+  /** Of a claim about objects. */
+  timeline?: Timeline;
   /** The observed variables, at the end or after the crash. */
   state: { name: string; value: string }[];
 }
@@ -95,4 +97,37 @@ export interface Version {
   event?: EventIndex;
   /** The crash points `[from, until)` at which persistent memory may hold it. */
   survives: { from: number; until: number };
+}
+
+/** The calls to a library, a lane for each thread. Numbers of calls index `calls`. */
+export interface Timeline {
+  lanes: string[];
+  calls: DrawnCall[];
+  columns: number;
+  /** The columns that a crash comes just before. */
+  crashes: number[];
+  /** The client makes the first call return before the second begins. */
+  links: [number, number][];
+  /** The legal order found, or the longest one. */
+  order: number[];
+  /** The calls that the order leaves out, as it may. */
+  dropped: number[];
+  /** The call at fault, why, and the other call that the reason names. */
+  culprit?: { call: number; reason: string; other?: number; isUnplaced?: boolean };
+}
+
+export interface DrawnCall {
+  lane: number;
+  /** Such as `push(&stack, 1)`. */
+  text: string;
+  result?: string;
+  /** It never returned, or not durably before the crash. */
+  isPending: boolean;
+  /** It covers the columns `[from, until)`. */
+  from: number;
+  until: number;
+  place?: Place;
+  events: { text: string; place?: Place; line?: number; isLost?: boolean }[];
+  /** How many more events it has. */
+  omitted: number;
 }

@@ -127,6 +127,8 @@ export function wordEdge(relation: string, from: End, to: End): EdgeWording {
       return worded("syncs with", `${a} synchronises with ${b}.`);
     case "hb":
       return worded("before", `${a} happens before ${b}.`);
+    case "time":
+      return worded("before", `${a} comes before ${b} in real time.`);
     case "pf":
       return worded("completes", `${a} is the operation that ${b} waits for.`);
     default:
