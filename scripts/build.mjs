@@ -7,6 +7,7 @@ import { bundledText } from "./bundled-text.mjs";
 const NODE_ENTRIES = {
   extension: "client/src/extension.ts",
   history: "server/src/cli/history.ts",
+  "history-worker": "server/src/cli/history-worker.ts",
   index: "server/src/index.ts",
   server: "server/src/lsp/main.ts",
   "server-worker": "server/src/lsp/workers/worker.ts",

@@ -1,6 +1,7 @@
 import { type ExtensionContext, Uri } from "vscode";
 import { registerCommands } from "./commands";
 import { Connection } from "./connection";
+import { registerHistoryCommand } from "./history";
 import { DrawingPanel } from "./panel";
 import { showStatusBar } from "./status-bar";
 
@@ -8,11 +9,13 @@ let connection: Connection | undefined;
 
 export async function activate(context: ExtensionContext): Promise<void> {
   connection = new Connection(context);
-  const panel = new DrawingPanel(connection, Uri.joinPath(context.extensionUri, "dist"));
+  const dist = Uri.joinPath(context.extensionUri, "dist");
+  const panel = new DrawingPanel(connection, dist);
   context.subscriptions.push(
     panel,
     showStatusBar(connection, panel),
     registerCommands(connection, panel),
+    registerHistoryCommand(panel, dist),
   );
   await connection.start();
 }

@@ -14,6 +14,7 @@ type ToViewer =
 export class DrawingPanel {
   private panel?: WebviewPanel;
   private target?: DrawingParams;
+  private isFollowing = false;
   private shown?: ToViewer;
   /** The document's status when the server was last asked. */
   private askedAt?: string;
@@ -33,13 +34,15 @@ export class DrawingPanel {
   }
 
   async open(target: DrawingParams): Promise<void> {
-    this.target = { ...target };
-    this.askedAt = undefined;
-    this.panel ??= this.create();
-    this.panel.title = `Fenceline: ${path.basename(Uri.parse(target.uri).path)}`;
-    this.panel.reveal(undefined, true);
+    this.turnTo(target, true);
     this.post({ type: "notice", text: "Waiting for the file to be checked." });
     await this.refresh();
+  }
+
+  /** Shows a drawing that is not the server's, and so follows nothing. */
+  show(uri: Uri, drawing: Drawing): void {
+    this.turnTo({ uri: uri.toString() }, false);
+    this.post({ type: "show", drawing, stale: false });
   }
 
   dispose(): void {
@@ -49,6 +52,15 @@ export class DrawingPanel {
 
   private get document(): TextDocument | undefined {
     return workspace.textDocuments.find(({ uri }) => uri.toString() === this.target?.uri);
+  }
+
+  private turnTo(target: DrawingParams, isFollowing: boolean): void {
+    this.target = { ...target };
+    this.isFollowing = isFollowing;
+    this.askedAt = undefined;
+    this.panel ??= this.create();
+    this.panel.title = `Fenceline: ${path.basename(Uri.parse(target.uri).path)}`;
+    this.panel.reveal(undefined, true);
   }
 
   private create(): WebviewPanel {
@@ -74,7 +86,7 @@ export class DrawingPanel {
 
   private async refresh(): Promise<void> {
     const { target, document } = this;
-    if (!target) return;
+    if (!target || !this.isFollowing) return;
     const status = document && this.connection.statusOf(document);
     const moment = JSON.stringify([status?.version, status?.state, status?.busy, status?.details]);
     if (moment === this.askedAt) return;

@@ -38,6 +38,28 @@ test("the manual shows what is printed, from a file and from a pipe", () => {
   );
 });
 
+test("a violation is drawn as a timeline", () => {
+  const { run } = project();
+  const { status, stdout } = run("history", sample("torn-transfer.jsonl"), "--format", "html");
+  const { timeline } = JSON.parse(/id="drawing">(.*)<\/script>/.exec(stdout)[1]).drawing;
+  expect(status).toBe(1);
+  expect(timeline).toMatchObject({
+    calls: [
+      { lane: 0, from: 0, until: 1, isPending: true },
+      { lane: 1, from: 1, until: 2, text: "4: read(a, b)", result: "70, 20" },
+    ],
+    crashes: [1],
+    culprit: { call: 1 },
+  });
+  expect(run("history", sample("stale-read.edn"), "--format", "svg").stdout).toContain(
+    "cas(register 5→6)",
+  );
+  expect(run("history", sample("transfer.jsonl"), "--format", "svg")).toMatchObject({
+    status: 0,
+    stdout: "",
+  });
+});
+
 test("an empty history is not said to hold", () => {
   expect(project({ empty: "" }).run("history", "empty")).toMatchObject({
     status: 0,

@@ -1,10 +1,9 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import type { View } from "../report/drawing/view";
 import { checkStatus, Status } from "../report/status";
 import type { Drawing, FileReport } from "../report/types";
 import { fileService } from "./checker";
 import type { CommonOptions } from "./options";
+import { picture } from "./pictures";
 import { openFile, say, showReport, withProgress } from "./single-file";
 import { stdout } from "./terminal";
 
@@ -61,15 +60,7 @@ async function render(drawing: Drawing, view: View, options: ExplainOptions): Pr
     }
     case "dot":
       return (await import("../report/drawing/dot")).drawingDot(drawing, view);
-    case "svg":
-      return (await import("../report/drawing/svg")).drawingSvg(drawing, view);
-    case "html": {
-      const { createHash } = process.getBuiltinModule("node:crypto");
-      return (await import("../report/drawing/html")).drawingHtml(drawing, view, {
-        script: readFileSync(join(__dirname, "webview.js"), "utf8"),
-        styles: readFileSync(join(__dirname, "webview.css"), "utf8"),
-        digest: (text) => createHash("sha256").update(text).digest("base64"),
-      });
-    }
+    default:
+      return picture(drawing, view, options.format);
   }
 }

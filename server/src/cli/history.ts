@@ -5,16 +5,17 @@ import { decodeChunks } from "../history/lines";
 import { checkHistory, unreadableHistory, type HistoryReport } from "../report/history/build";
 import { historyText, quotedLines } from "../report/history/text";
 import { jsonReport } from "../report/json";
-import { checkStatus, worstStatus, type Status } from "../report/status";
+import { checkStatus, worstStatus, Status } from "../report/status";
 import { totalsText } from "../report/text/file";
 import { MAX_FILE_BYTES } from "../source/encoding";
 import type { SourceFile } from "../source/source-file";
 import { causeOf, readChunks, STANDARD_INPUT } from "./files";
-import { stdout, type ColourChoice } from "./terminal";
+import { picture } from "./pictures";
+import { stderr, stdout, type ColourChoice } from "./terminal";
 
 export interface HistoryCommandOptions {
   condition: Condition;
-  format: "text" | "json";
+  format: "text" | "json" | "svg" | "html";
   timeout?: number;
   color: ColourChoice;
 }
@@ -25,6 +26,8 @@ interface Checked {
 }
 
 export async function history(files: string[], options: HistoryCommandOptions): Promise<Status> {
+  if (options.format === "svg" || options.format === "html")
+    return draw(files, options.format, options);
   const palette = await stdout.palette(options.color);
   const isJson = options.format === "json";
   if (isJson) stdout.write(jsonReport.opening);
@@ -40,7 +43,27 @@ export async function history(files: string[], options: HistoryCommandOptions): 
   return worstStatus(statuses);
 }
 
-function checkFile(file: string, { condition, timeout, format }: HistoryCommandOptions): Checked {
+/** With nothing to draw, the verdict goes to standard error. */
+async function draw(
+  files: string[],
+  format: "svg" | "html",
+  options: HistoryCommandOptions,
+): Promise<Status> {
+  if (files.length > 1) {
+    stderr.write(`error: --format ${format} takes one file\n`);
+    return Status.Refused;
+  }
+  const { report, source } = checkFile(files[0], options);
+  const drawing = report.diagnostics.at(0)?.drawing;
+  if (drawing) stdout.write(await picture(drawing, { showAll: false }, format));
+  else stderr.write(historyText(report, source, await stderr.palette(options.color)));
+  return checkStatus(report);
+}
+
+export function checkFile(
+  file: string,
+  { condition, timeout, format }: Omit<HistoryCommandOptions, "color">,
+): Checked {
   const path = file === "-" ? "<stdin>" : file;
   let descriptor: number | undefined;
   try {
@@ -49,7 +72,7 @@ function checkFile(file: string, { condition, timeout, format }: HistoryCommandO
     const start: Uint8Array[] = [];
     const chunks = canReread ? readChunks(descriptor) : keepingStart(readChunks(descriptor), start);
     const report = checkHistory(path, decodeChunks(chunks), { condition, timeoutSeconds: timeout });
-    if (format !== "text") return { report };
+    if (format === "json") return { report };
     return { report, source: quote(report, canReread ? readChunks(descriptor, 0) : start) };
   } catch (error) {
     if (!(error instanceof Error && "syscall" in error)) throw error;

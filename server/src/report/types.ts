@@ -92,6 +92,8 @@ export interface RunReport {
   robust?: boolean | null;
   observation?: "never" | "sometimes" | "always" | null;
   litmus?: LitmusReport;
+  /** Of a recorded history, whose `model` is the condition. */
+  history?: { operations: number; pending: number; crashes: number; method: "graph" | "search" };
   clients?: ClientsReport;
   /** Where it was asked for: whether `executions` is reduced by symmetry. */
   symmetry?: boolean;

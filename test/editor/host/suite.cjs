@@ -73,6 +73,16 @@ const TESTS = {
     await until("the panel", () => tabs().some((tab) => tab.label === "Fenceline: redo-log.c"));
   },
 
+  async "a history's violation is marked and drawn"() {
+    const document = await open("histories/torn-transfer.jsonl");
+    await executeCommand("fenceline.checkHistory", undefined, "strict");
+    const fault = await firstFault(document);
+    assert.deepEqual([fault.code, fault.range.start.line], ["not-durable", 4]);
+    const labels = () =>
+      vscode.window.tabGroups.all.flatMap(({ tabs }) => tabs.map((t) => t.label));
+    await until("the panel", () => labels().includes("Fenceline: torn-transfer.jsonl"));
+  },
+
   async "a quick fix for an older version is refused, and a fresh one is applied"() {
     const document = await open("commit-flag.fence");
     const { line } = (await firstFault(document)).range.start;

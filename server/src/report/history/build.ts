@@ -6,6 +6,7 @@ import { readHistory } from "../../history/read";
 import { Words } from "../../history/words";
 import { SEVERITY, type Code } from "../../source/diagnostic";
 import type { DiagnosticReport, FileReport, Range, RelatedReport, RunReport } from "../types";
+import { drawViolation } from "./drawing";
 
 export interface HistoryOptions {
   condition?: Condition;
@@ -13,10 +14,7 @@ export interface HistoryOptions {
   timeoutSeconds?: number;
 }
 
-/** Its `model` is the condition. */
-export interface HistoryRun extends RunReport {
-  history: { operations: number; pending: number; crashes: number; method: "graph" | "search" };
-}
+export type HistoryRun = RunReport & Required<Pick<RunReport, "history">>;
 
 export interface HistoryReport extends FileReport {
   runs: HistoryRun[];
@@ -49,7 +47,9 @@ export function checkHistory(
   const { verdict } = judgement;
   const diagnostics: DiagnosticReport[] = [];
   if (verdict.kind === "fails") {
-    diagnostics.push(violationReport(path, history, explainViolation(history, verdict.violation)));
+    const explanation = explainViolation(history, verdict.violation);
+    const drawing = drawViolation(path, history, explanation, condition);
+    diagnostics.push({ ...violationReport(path, history, explanation), drawing });
   } else if (verdict.kind === "incomplete") {
     const message = `the search was cut short after ${timeoutSeconds} s`;
     diagnostics.push({
