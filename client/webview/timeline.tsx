@@ -40,7 +40,9 @@ export function TimelineSection(props: { timeline: Timeline; reveal: Reveal }): 
     <section class="calls" aria-label={TIMELINE_TITLE}>
       <h2>
         {TIMELINE_TITLE}
-        <span class="aside">numbered in the order found; choose one to see its events</span>
+        <span class="aside">
+          {timeline.order.length > 0 && "numbered in the order found; "}choose one to see its events
+        </span>
       </h2>
       <div class="calls-picture">
         <svg width={layout.width} height={layout.height} role="group" aria-label="Timeline">

@@ -70,37 +70,39 @@ export function Viewer({ drawing, stale, reveal, ...initial }: ViewerProps): JSX
       )}
       <Heading drawing={drawing} />
       {drawing.timeline && <TimelineSection timeline={drawing.timeline} reveal={reveal} />}
-      <nav class="toolbar" aria-label="Steps">
-        <button aria-disabled={position <= 0} onClick={() => goTo(position - 1)} title="Back (↑)">
-          ‹ Back
-        </button>
-        <button
-          aria-disabled={position === steps.length - 1}
-          onClick={() => goTo(position + 1)}
-          title="Step (↓)"
-        >
-          Step ›
-        </button>
-        {hasMore && (
+      {scenes.length > 0 && (
+        <nav class="toolbar" aria-label="Steps">
+          <button aria-disabled={position <= 0} onClick={() => goTo(position - 1)} title="Back (↑)">
+            ‹ Back
+          </button>
           <button
-            aria-pressed={showAll}
-            onClick={() => setShowAll(!showAll)}
-            title="All events (A)"
+            aria-disabled={position === steps.length - 1}
+            onClick={() => goTo(position + 1)}
+            title="Step (↓)"
           >
-            {`All ${counted(total, "event")}`}
+            Step ›
           </button>
-        )}
-        {step && (
-          <button onClick={() => setChosen(undefined)} title="Stop stepping (Esc)">
-            Done
-          </button>
-        )}
-        <output aria-live="polite">
-          {step &&
-            `${grouped(position + 1)}/${grouped(steps.length)} · ` +
-              describeEvent(scenes[step.scene], scenes[step.scene].events[step.event])}
-        </output>
-      </nav>
+          {hasMore && (
+            <button
+              aria-pressed={showAll}
+              onClick={() => setShowAll(!showAll)}
+              title="All events (A)"
+            >
+              {`All ${counted(total, "event")}`}
+            </button>
+          )}
+          {step && (
+            <button onClick={() => setChosen(undefined)} title="Stop stepping (Esc)">
+              Done
+            </button>
+          )}
+          <output aria-live="polite">
+            {step &&
+              `${grouped(position + 1)}/${grouped(steps.length)} · ` +
+                describeEvent(scenes[step.scene], scenes[step.scene].events[step.event])}
+          </output>
+        </nav>
+      )}
       {scenes.map((scene, index) => (
         <SceneSection
           scene={scene}
