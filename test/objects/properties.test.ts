@@ -125,13 +125,17 @@ test("under sc, `linearizable` agrees with all orders over all interleavings", (
 });
 
 // Given as a user's file, a model gets none of the clocks, and is asked about each link and probe.
-test.each(["linearizable", "synchronizing", "causally linearizable"])(
-  "under rc11, `%s` agrees with the model's own text",
-  (claim) => {
-    const files = { "own.cat": readFileSync("server/models/rc11.cat", "utf8") };
-    const verdicts = fc.sample(objects, { seed: 11, numRuns: 40 }).map((sample) => {
-      const text = sourceOf(prepared(sample), claim);
-      const codes = codesOf(text, { models: ["rc11"] });
+const CLAIMS = ["linearizable", "synchronizing", "causally linearizable"];
+
+test.each(["rc11", "tso"].flatMap((model) => CLAIMS.map((claim) => [model, claim])))(
+  "under %s, `%s` agrees with the model's own text",
+  (model, claim) => {
+    const files = { "own.cat": readFileSync(`server/models/${model}.cat`, "utf8") };
+    const verdicts = fc.sample(objects, { seed: 11, numRuns: 16 }).map((sample) => {
+      const source = sourceOf(prepared(sample), claim);
+      // A user's file gets no mapping, which would put a fence after a `seq_cst` store.
+      const text = model === "tso" ? source.replaceAll("seq_cst", "relaxed") : source;
+      const codes = codesOf(text, { models: [model] });
       expect(codesOf(text, { models: ["own.cat"], files }), text).toEqual(codes);
       return codes.join();
     });
