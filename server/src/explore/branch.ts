@@ -25,7 +25,7 @@ export class Branch {
   oldAfter: Action | undefined = undefined;
   /** Whether that read is parked, and so out of the graph. */
   isParked = false;
-  /** The product of the alternatives of this branch and those above it. */
+  /** Roughly how many subtrees like the present one the whole search has. */
   odds = 1;
   /** After a crash: the location whose surviving value is being chosen. */
   history!: History;

@@ -177,6 +177,7 @@ export class Search {
     branch.deletedFrom = this.deleted.length;
     this.limitToUpdate(branch);
     branch.count = Math.max(branch.next - branch.floor + 1, 0);
+    if (write.action.isAdjacent && branch.next < last) branch.count = 0;
     branch.count += this.candidates.length - candidatesFrom;
     return this.advance(branch);
   }
@@ -230,7 +231,9 @@ export class Search {
       this.depth--;
       return false;
     }
-    if (branch.tried++ === 0) branch.odds = this.oddsAt(this.depth - 1) * Math.max(branch.count, 1);
+    // Many alternatives come to nothing, so only those that have been tried count against a path.
+    branch.tried++;
+    branch.odds = this.oddsAt(this.depth - 1) * Math.max(branch.tried, Math.min(branch.count, 2));
     return true;
   }
 

@@ -9,7 +9,7 @@ export interface Share {
 /** Every searcher takes these steps itself: most restarts come early, and most searches are short. */
 const COMMON_STEPS = 60_000;
 
-/** A subtree is a task once its path has this many alternatives to it. */
+/** A subtree is a task once the odds against its path are this long. */
 const TASK_ODDS = 2 ** 13;
 
 /**
@@ -33,15 +33,13 @@ export class Splitter {
     if (depth <= this.depth) this.depth = Infinity;
   }
 
-  /** Whether to go on from here. `odds` is the product of the open branches' alternatives. */
+  /** Whether to go on from here. `odds` is that of the newest branch. */
   admits(depth: number, odds: number, isLeaf: boolean): boolean {
     this.steps++;
     if (this.depth !== Infinity || (odds < TASK_ODDS && !isLeaf)) return true;
+    if (this.steps < COMMON_STEPS) return true;
+    if (this.task < 0) this.onSplit();
     this.depth = depth;
-    if (this.task < 0) {
-      if (this.steps < COMMON_STEPS) return true;
-      this.onSplit();
-    }
     this.task++;
     return this.share?.claim(this.task) ?? true;
   }
