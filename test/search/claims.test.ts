@@ -102,3 +102,12 @@ test("a cancelled search decides nothing", () => {
   expect(runs[0].claims.map(({ holds }) => holds)).toEqual([null, null, null]);
   expect(diagnostics.map(({ code }) => code)).toEqual(["incomplete"]);
 });
+
+test("`robust` lets a thread wait on a flag, but counts what a failed retry read before that", () => {
+  const text = (wait) => `int x, y, go;
+    //@ thread a: x = 1; while (${wait}) {}
+    //@ thread b: y = 1; mfence(); int r = x; go = 1;
+    //@ robust`;
+  expect(codesOf(text("!y"))).toEqual([]);
+  expect(codesOf(text("y + go < 2"))).toEqual(["not-robust"]);
+});

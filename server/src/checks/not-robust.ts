@@ -1,4 +1,5 @@
 import type { Edge, Execution } from "../execution/execution";
+import type { Event, GraphThread } from "../execution/graph";
 import type { Leaf } from "../explore/leaf";
 import type { Claim } from "../program/program";
 import { blameReordering } from "./forbidden-outcome";
@@ -9,11 +10,25 @@ import { capitalised, describe, lineOfEvent } from "./words";
 const NO_INTERLEAVING =
   "a proof that reasons about interleavings, as one after Owicki and Gries does, is unsound here";
 
-/** A failed spin iteration or an unmatched poll is no part of what a program does. */
-export function countsForRobustness(leaf: Leaf): boolean {
-  return leaf
-    .stuckThreads()
-    .every(({ next }) => next!.kind === "join" || next!.halt?.reason === "cut");
+/** The read on which a spin blocked: a thread may as well have waited before it. */
+function blockingRead({ events, next }: GraphThread): Event[] {
+  if (next!.halt?.reason !== "spin") return [];
+  const last = events.slice(next!.halt.since).findLast((event) => event && event.kind !== "skip");
+  return last?.kind === "read" ? [last] : [];
+}
+
+/**
+ * Whether the execution is one that SC rules out. A failed retry counts but for its last read, and
+ * an execution with a failed assumption or an unmatched poll does not count at all.
+ */
+export function breaksRobustness(leaf: Leaf): boolean {
+  const stuck = leaf.stuckThreads();
+  const counts = stuck.every(({ next }) => {
+    const { kind, halt } = next!;
+    if (halt?.reason === "spin") return halt.pollsNode === undefined && !leaf.model.lacksCoherence;
+    return kind === "join" || halt?.reason === "cut";
+  });
+  return counts && !leaf.isSequential(stuck.flatMap(blockingRead));
 }
 
 export function notRobust(

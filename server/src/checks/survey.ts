@@ -15,7 +15,7 @@ import type { Claim, FunctionId, Program, Question } from "../program/program";
 import { CrashSurvey, type CrashSurveyOptions } from "./crash-survey";
 import { reportErrors } from "./errors";
 import { forbiddenOutcome, outcomeWitness } from "./forbidden-outcome";
-import { countsForRobustness, notRobust } from "./not-robust";
+import { breaksRobustness, notRobust } from "./not-robust";
 import { ObjectSurvey } from "./objects/survey";
 import { OutcomeSet } from "./outcomes";
 import type { Finding, Outcome } from "./result";
@@ -154,7 +154,7 @@ export class Survey implements Visitor {
   }
 
   private checkRobustness(leaf: Leaf): void {
-    if (!countsForRobustness(leaf) || leaf.isSequential()) return;
+    if (!breaksRobustness(leaf)) return;
     const claim = this.program.claims.find(({ kind }) => kind === "robust");
     this.sink(ROBUSTNESS, () => notRobust(leaf, claim));
   }

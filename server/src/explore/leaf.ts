@@ -241,11 +241,13 @@ export class Leaf {
   }
 
   /** Whether `po ∪ rf ∪ co ∪ fr` is acyclic. */
-  isSequential(): boolean {
+  isSequential(without: readonly Event[] = []): boolean {
     if (this.model.lacksCoherence) {
       return hasSequentialOrder(this.snapshot().execution, () => this.spend());
     }
-    return topologicalOrder(this.sequentialOrder()) !== undefined;
+    const order = this.sequentialOrder();
+    for (const { stamp } of without) order[stamp] = [];
+    return topologicalOrder(order) !== undefined;
   }
 
   /** By stamp: what is directly before each event in `po ∪ rf ∪ co ∪ fr`. */
