@@ -23,7 +23,7 @@ function search(name, threads, jobs) {
 
 export function* measure() {
   for (const name of ["exchange.c", "spinlock.c"]) {
-    const [small, large, shared] = [search(name, 9, 1), search(name, 10, 1), search(name, 10, 2)];
+    const [small, large, shared] = [search(name, 9, 1), search(name, 10, 1), search(name, 9, 2)];
     const perExecution = ({ seconds, executions }) => seconds / executions;
     const times = (label, value, target) => ({
       label: `  ${label}`,
@@ -33,7 +33,9 @@ export function* measure() {
     });
     const count = large.executions.toLocaleString("en");
     yield { label: `${name}, ${count} executions on one core`, value: large.seconds, unit: "s" };
-    yield times("speed on two cores", large.seconds / shared.seconds, { atLeast: 1.6 });
+    yield times("speed on two cores, with a tenth as many", small.seconds / shared.seconds, {
+      atLeast: 1.6,
+    });
     yield times(
       "time per execution, against a tenth as many",
       perExecution(large) / perExecution(small),
