@@ -22,7 +22,9 @@ export function worstStatus(statuses: readonly Status[]): Status {
 }
 
 function statusesOf(report: FileReport): Status[] {
-  const searches = report.runs.map((run) => (run.complete || run.settled ? Status.Clean : Status.Incomplete));
+  const searches = report.runs.map((run) =>
+    run.complete || run.settled ? Status.Clean : Status.Incomplete,
+  );
   return [...report.diagnostics.map(statusOfDiagnostic), ...searches];
 }
 
