@@ -1,13 +1,13 @@
 // Checks many files. The main thread starts alone and is joined by workers once the work left
 // repays their start. Every thread takes the next file from one shared counter.
-import { join } from "node:path";
-import type { MessagePort, Worker } from "node:worker_threads";
+import type { MessagePort } from "node:worker_threads";
 import type { Shard } from "../report/shard";
 import type { Progress } from "../report/types";
 import type { CheckOptions, Settings } from "../service-types";
 import { checkInput, failure, type Result } from "./checker";
 import type { Input } from "./inputs";
-import { causeOfDeath, SharedSearch } from "./shared-search";
+import { SharedSearch } from "./shared-search";
+import { startWorker, waitingMessages, type RunningWorker } from "./workers";
 
 /** Before this, times say more about warming up than about the files. */
 const SOLO_MS = 150;
@@ -46,12 +46,9 @@ export function work({ inputs, settings, next, port }: WorkerData): void {
   }
 }
 
-const threads = (): typeof import("node:worker_threads") =>
-  process.getBuiltinModule("node:worker_threads");
-
 export class Batch {
   private readonly next = new Int32Array(new SharedArrayBuffer(4));
-  private readonly workers: { worker: Worker; port: MessagePort; exit: Promise<void> }[] = [];
+  private readonly workers: RunningWorker[] = [];
   /** Results that wait for an earlier one. */
   private readonly waiting = new Map<number, Result>();
   private readonly started = Date.now();
@@ -111,26 +108,19 @@ export class Batch {
     if (filesLeft <= 0 || elapsed < SOLO_MS || this.shard) return;
     const workLeft = (filesLeft * elapsed) / Math.max(1, this.checkedHere);
     const wanted = Math.min(this.cores - 1, filesLeft, Math.floor(workLeft / WORK_PER_THREAD_MS));
-    while (this.workers.length < wanted) this.startWorker();
+    while (this.workers.length < wanted) this.addWorker();
   }
 
-  private startWorker(): void {
-    const { port1, port2 } = new (threads().MessageChannel)();
+  private addWorker(): void {
     const { inputs, settings, next } = this;
-    const worker = new (threads().Worker)(join(__dirname, "cli-worker.js"), {
-      workerData: { inputs, settings, next, port: port2 } satisfies WorkerData,
-      transferList: [port2],
-    });
-    worker.on("error", (error) => (this.workerFailure = causeOfDeath(error)));
-    const exit = new Promise<void>((resolve) => worker.on("exit", () => resolve()));
-    this.workers.push({ worker, port: port1, exit });
+    this.workers.push(
+      startWorker<WorkerData>({ inputs, settings, next }, (cause) => (this.workerFailure = cause)),
+    );
   }
 
-  /** Takes what the workers have sent, without the event loop, which a search keeps from running. */
   private drain(): void {
     for (const { port } of this.workers) {
-      const poll = (): { message: unknown } | undefined => threads().receiveMessageOnPort(port);
-      for (let sent = poll(); sent; sent = poll()) this.receive(sent.message as WorkerMessage);
+      for (const message of waitingMessages<WorkerMessage>(port)) this.receive(message);
     }
   }
 

@@ -1,12 +1,12 @@
 // One file's search over several cores, and within one shard of several machines.
-import { join } from "node:path";
-import type { MessagePort, Worker } from "node:worker_threads";
+import type { MessagePort } from "node:worker_threads";
 import { areDividedAlike, mergeShares, standsAlone, withoutShares } from "../report/merge";
 import { asShard, type Shard } from "../report/shard";
 import type { FileReport, Progress } from "../report/types";
 import type { CheckOptions, Settings } from "../service-types";
 import { checkInput, failure, type Checked, type Result } from "./checker";
 import type { Input } from "./inputs";
+import { startWorker, waitingMessages, type RunningWorker } from "./workers";
 
 /** A helper takes about this long to start and catch up. */
 const SOLO_MS = 250;
@@ -63,12 +63,9 @@ export function help(data: HelperData): void {
   post({ result });
 }
 
-interface Helper {
-  worker: Worker;
-  port: MessagePort;
+interface Helper extends RunningWorker {
   executions: Int32Array;
   result?: Result;
-  exit: Promise<void>;
 }
 
 const counters = (count: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * count));
@@ -141,24 +138,18 @@ export class SharedSearch {
   }
 
   private startHelper(): void {
-    const threads = process.getBuiltinModule("node:worker_threads");
-    const { port1, port2 } = new threads.MessageChannel();
     const { input, settings, shard, taken } = this;
     const executions = counters(1);
-    const worker = new threads.Worker(join(__dirname, "cli-worker.js"), {
-      workerData: { input, settings, shard, taken, executions, port: port2 } satisfies HelperData,
-      transferList: [port2],
-    });
-    worker.on("error", (error) => (this.helperFailure = causeOfDeath(error)));
-    const exit = new Promise<void>((resolve) => worker.on("exit", () => resolve()));
-    this.helpers.push({ worker, port: port1, executions, exit });
+    const running = startWorker<HelperData>(
+      { input, settings, shard, taken, executions },
+      (cause) => (this.helperFailure = cause),
+    );
+    this.helpers.push({ ...running, executions });
   }
 
   private drain(onPartial?: CheckOptions["onPartial"]): void {
-    const { receiveMessageOnPort } = process.getBuiltinModule("node:worker_threads");
     for (const helper of this.helpers) {
-      for (let sent; (sent = receiveMessageOnPort(helper.port));) {
-        const message = sent.message as HelperMessage;
+      for (const message of waitingMessages<HelperMessage>(helper.port)) {
         if ("result" in message) helper.result = message.result;
         else onPartial?.(message.partial);
       }
@@ -179,8 +170,4 @@ export class SharedSearch {
       return failure(report.path, "incomplete", message).report;
     });
   }
-}
-
-export function causeOfDeath(error: NodeJS.ErrnoException): string {
-  return error.code === "ERR_WORKER_OUT_OF_MEMORY" ? "it ran out of memory" : error.message;
 }

@@ -34,13 +34,6 @@ export class GlobalOrderChecker implements Checker {
     return floor;
   }
 
-  /** Whether `earlier` is ordered before `later`. */
-  precedes(earlier: Event, later: Event): boolean {
-    this.begin(later);
-    this.markBefore(earlier);
-    return earlier.mark === this.mark;
-  }
-
   before(event: Event): (other: Event) => boolean {
     this.begin(event);
     this.markBefore(undefined);

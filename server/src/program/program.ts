@@ -112,8 +112,6 @@ export interface CostClaim {
   test: FunctionId;
 }
 
-export type ClaimKind = Claim["kind"];
-
 /** A litmus test's condition: a question, not a claim. */
 export interface Question {
   testName: string;

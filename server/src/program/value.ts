@@ -7,7 +7,6 @@ export interface IntType {
 }
 
 export const I32: IntType = { bytes: 4, signed: true };
-export const U32: IntType = { bytes: 4, signed: false };
 export const I64: IntType = { bytes: 8, signed: true };
 export const U64: IntType = { bytes: 8, signed: false };
 

@@ -1,7 +1,8 @@
 import { Refusal } from "../../source/diagnostic";
 import type { Span } from "../../source/source-file";
 import type { Expression } from "../../syntax/asm/statement";
-import { apply, fromBigInt, I64, type Operator, type Value, wrap } from "../value";
+import { BINARY_OPERATORS } from "../operators";
+import { apply, fromBigInt, I64, type Value, wrap } from "../value";
 import { entryOf } from "./operands";
 
 export interface Symbols {
@@ -12,25 +13,6 @@ export interface Symbols {
   /** How far a thread-local symbol, at `address`, lies from the thread pointer. */
   threadOffset?(address: Value): Value;
 }
-
-export const BINARY_OPERATORS: Readonly<Record<string, Operator>> = {
-  "+": "add",
-  "-": "sub",
-  "*": "mul",
-  "/": "div",
-  "%": "rem",
-  "<<": "shl",
-  ">>": "shr",
-  "&": "and",
-  "|": "or",
-  "^": "xor",
-  "==": "eq",
-  "!=": "ne",
-  "<": "lt",
-  "<=": "le",
-  ">": "gt",
-  ">=": "ge",
-};
 
 const whole = (address: bigint): bigint => address;
 const low12 = (address: bigint): bigint => address & 0xfffn;

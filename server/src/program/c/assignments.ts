@@ -2,7 +2,8 @@
 import type { ExpressionOf } from "../../syntax/c/tree";
 import { isBool } from "../../syntax/c/types";
 import { register, type Operand } from "../instruction";
-import { convertValue, OPERATORS, placeOf, value } from "./expressions";
+import { BINARY_OPERATORS } from "../operators";
+import { convertValue, placeOf, value } from "./expressions";
 import type { Frame } from "./frame";
 import { accessTo, read, write, type Place } from "./places";
 import { intTypeOf } from "./representation";
@@ -16,7 +17,13 @@ function combine(
   operand: Operand,
 ): Operand {
   const left = convertValue(f, old, type, operandType, span);
-  const result = f.binary(OPERATORS[operator], left, operand, intTypeOf(operandType, span), span);
+  const result = f.binary(
+    BINARY_OPERATORS[operator],
+    left,
+    operand,
+    intTypeOf(operandType, span),
+    span,
+  );
   return convertValue(f, result, operandType, type, span);
 }
 
@@ -26,7 +33,13 @@ function updateAtomically(f: Frame, modify: Modify, place: Place, operand: Opera
   const access = accessTo(f, place, "seq_cst", span);
   if (/^[-+&|^]$/.test(operator) && !isBool(type)) {
     return f.compute(
-      (to) => ({ op: "update", to, ...access, operator: OPERATORS[operator], value: operand }),
+      (to) => ({
+        op: "update",
+        to,
+        ...access,
+        operator: BINARY_OPERATORS[operator],
+        value: operand,
+      }),
       span,
     );
   }

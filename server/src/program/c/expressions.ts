@@ -2,16 +2,11 @@ import type { Span } from "../../source/source-file";
 import { constantValue } from "../../syntax/c/constant";
 import { unsupported } from "../../syntax/c/problems";
 import { spell } from "../../syntax/c/spell";
-import {
-  isLvalue,
-  newVariable,
-  type BinaryOperator,
-  type Expression,
-  type ExpressionOf,
-} from "../../syntax/c/tree";
+import { isLvalue, newVariable, type Expression, type ExpressionOf } from "../../syntax/c/tree";
 import { isBool, type Type } from "../../syntax/c/types";
 import { constant, register, type Operand } from "../instruction";
-import { fromBigInt, I64, U64, type Operator } from "../value";
+import { BINARY_OPERATORS } from "../operators";
+import { fromBigInt, I64, U64 } from "../value";
 import { lowerModify } from "./assignments";
 import { ONE, ZERO, type Label } from "./builder";
 import type { Frame } from "./frame";
@@ -20,25 +15,6 @@ import { allocate, define, exportLocals, localPlace } from "./locals";
 import { addressOf, initialize, inMemory, read, write, type Place } from "./places";
 import { floatingPoint, intTypeOf, leavesOf, targetShape } from "./representation";
 import { inScope, lowerStatement } from "./statements";
-
-export const OPERATORS: Record<BinaryOperator, Operator> = {
-  "+": "add",
-  "-": "sub",
-  "*": "mul",
-  "/": "div",
-  "%": "rem",
-  "<<": "shl",
-  ">>": "shr",
-  "&": "and",
-  "|": "or",
-  "^": "xor",
-  "==": "eq",
-  "!=": "ne",
-  "<": "lt",
-  "<=": "le",
-  ">": "gt",
-  ">=": "ge",
-};
 
 /** The object that a pointer points at. It stays a register or an export if that is named. */
 export function placeAt(f: Frame, pointer: Expression, type: Type, text: string): Place {
@@ -162,7 +138,7 @@ function lowerOffset(
   if ("constant" in bytes && typeof bytes.constant === "number") {
     return f.offset(base, operator === "+" ? bytes.constant : -bytes.constant, span);
   }
-  return f.binary(OPERATORS[operator], base, bytes, U64, span);
+  return f.binary(BINARY_OPERATORS[operator], base, bytes, U64, span);
 }
 
 /** Goes to one label or the other, without making a value of `&&`, `||` or `!`. */
@@ -261,7 +237,7 @@ export function values(f: Frame, expression: Expression): Operand[] {
       const { operator, left, right } = expression;
       return [
         f.binary(
-          OPERATORS[operator],
+          BINARY_OPERATORS[operator],
           value(f, left),
           value(f, right),
           intTypeOf(left.type, span),

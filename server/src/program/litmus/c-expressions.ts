@@ -4,7 +4,6 @@ import type { CExpression } from "../../syntax/litmus/c-tree";
 import type { LitmusType } from "../../syntax/litmus/test";
 import { INT } from "../../syntax/litmus/types";
 import type { Emitter } from "../asm/emitter";
-import { BINARY_OPERATORS } from "../asm/evaluate";
 import { entryOf } from "../asm/operands";
 import {
   type Access,
@@ -14,6 +13,7 @@ import {
   type Order,
   register,
 } from "../instruction";
+import { BINARY_OPERATORS } from "../operators";
 import { fromBigInt, type Operator } from "../value";
 import type { SharedMemory } from "./memory";
 

@@ -33,10 +33,6 @@ export class UnknownNames {
     return this.excused.get(name);
   }
 
-  isUnmodelled(name: string): boolean {
-    return this.unmodelled.has(name);
-  }
-
   /** For a struct that a header which we do not have may define. */
   tagRefusal(tag: Token): Refusal | undefined {
     const isForeign = this.missingHeaders.length > 0 || this.unmodelled.has(tag.text);
