@@ -162,10 +162,25 @@ export interface Program {
   crashes?: number;
 }
 
-export interface LoadOptions {
-  readFile?: ReadFile;
+/** What a compiler's command line says about one file. */
+export interface BuildFlags {
   defines?: Readonly<Record<string, string>>;
+  /** `-U`: removed after `defines` and the predefined macros are set. */
+  undefines?: readonly string[];
   includeDirs?: readonly string[];
+  /** `-include`: read before the file's first line, and looked for as `"name.h"` is. */
+  forcedIncludes?: readonly string[];
+}
+
+/** Another source file of the program. It inherits none of the main file's flags. */
+export interface UnitOptions extends BuildFlags {
+  path: string;
+}
+
+export interface LoadOptions extends BuildFlags {
+  readFile?: ReadFile;
+  /** Each is parsed only if it may define a name that reachable code uses. */
+  units?: readonly UnitOptions[];
   /** Overrides the numbers of the `clients` lines. */
   clients?: ClientBound;
 }

@@ -14,7 +14,9 @@ import { MacroTable, readDefinition } from "./macro";
 export interface PreprocessOptions {
   readFile?: ReadFile;
   defines?: Readonly<Record<string, string>>;
+  undefines?: readonly string[];
   includeDirs?: readonly string[];
+  forcedIncludes?: readonly string[];
   /** For `.S` files: a `#` line that is no directive is a comment, and `$` is not in names. */
   isAssembly?: boolean;
 }
