@@ -23,6 +23,9 @@ export interface Snippet {
 export const COST_NAMES = ["cas", "flush", "fence", "tx", "load", "store"] as const;
 export type CostName = (typeof COST_NAMES)[number];
 
+/** Where an operation takes effect, or where it first shows others that it is about to. */
+export type PointRole = "linearization" | "publication";
+
 export type AnnotationBody =
   | ObjectAnnotation
   | { kind: "model"; models: Name[] }
@@ -43,6 +46,8 @@ export type AnnotationBody =
   | { kind: "restart" }
   /** The next function replays after a crash. */
   | { kind: "memento"; isTrusted: boolean }
+  /** Marks the next load or CAS for the NBTC refactoring. */
+  | { kind: "point"; role: PointRole }
   | { kind: "unroll"; count: number }
   | { kind: "crashes"; count: number }
   | { kind: "arguments"; words: string[] }

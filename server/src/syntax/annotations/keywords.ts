@@ -25,6 +25,7 @@ export const SUPPORTED_KEYWORDS = [
   "cost",
   "restart",
   "memento",
+  "point",
   "implements",
   "clients",
   "linearizable",
@@ -40,17 +41,8 @@ export const SUPPORTED_KEYWORDS = [
 
 export type SupportedKeyword = (typeof SUPPORTED_KEYWORDS)[number];
 
-/** Ours, so never mistaken for another tool's, but not checked. */
-const RESERVED_KEYWORDS = ["point"];
-
-const KEYWORDS: readonly string[] = [...SUPPORTED_KEYWORDS, ...RESERVED_KEYWORDS];
-
 /** Words of Doxygen, JSDoc and ACSL that would pass for slips of ours. */
 const FOREIGN_WORDS = ["note", "code", "remark", "remarks", "post", "const", "module", "pointer"];
-
-export function isSupported(keyword: string): keyword is SupportedKeyword {
-  return (SUPPORTED_KEYWORDS as readonly string[]).includes(keyword);
-}
 
 /** The first one, two and three words of `text`, longest first. */
 function openings(text: string): { words: string; length: number }[] {
@@ -66,15 +58,18 @@ function openings(text: string): { words: string; length: number }[] {
 }
 
 export interface KeywordMatch {
-  keyword: string;
+  keyword: SupportedKeyword;
   /** Of the text that stands for it. */
   length: number;
 }
 
 /** The keyword that `text` starts with, in any case. */
 export function leadingKeyword(text: string): KeywordMatch | undefined {
-  const opening = openings(text).find(({ words }) => KEYWORDS.includes(words));
-  return opening && { keyword: opening.words, length: opening.length };
+  for (const { words, length } of openings(text)) {
+    const keyword = SUPPORTED_KEYWORDS.find((known) => known === words);
+    if (keyword) return { keyword, length };
+  }
+  return undefined;
 }
 
 /** The keyword that the start of `text` is a slip for. */
@@ -82,8 +77,9 @@ export function nearKeyword(text: string): KeywordMatch | undefined {
   for (const { words, length } of openings(text)) {
     if (FOREIGN_WORDS.includes(words)) return undefined;
     const count = words.split(" ").length;
-    const candidates = KEYWORDS.filter((known) => known.split(" ").length >= count);
-    const keyword = closest(words, candidates);
+    const candidates = SUPPORTED_KEYWORDS.filter((known) => known.split(" ").length >= count);
+    const nearest = closest(words, candidates);
+    const keyword = candidates.find((known) => known === nearest);
     if (keyword) return { keyword, length };
   }
   return undefined;
@@ -91,5 +87,5 @@ export function nearKeyword(text: string): KeywordMatch | undefined {
 
 /** A keyword of several words whose first is near `word`. */
 export function keywordStartingLike(word: string): string | undefined {
-  return KEYWORDS.find((keyword) => closest(word, [keyword.split(" ")[0]]));
+  return SUPPORTED_KEYWORDS.find((keyword) => closest(word, [keyword.split(" ")[0]]));
 }

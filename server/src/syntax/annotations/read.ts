@@ -1,10 +1,9 @@
 import { Refusal, type Diagnostic } from "../../source/diagnostic";
 import { textOf, type Span } from "../../source/source-file";
-import type { Annotation, AnnotationBody, Comment, Name } from "./annotation";
+import type { Annotation, AnnotationBody, Comment, Name, PointRole } from "./annotation";
 import { Cursor } from "./cursor";
 import { entriesOf, type Entry } from "./entries";
 import {
-  isSupported,
   keywordStartingLike,
   leadingKeyword,
   nearKeyword,
@@ -31,6 +30,7 @@ export const FORMS: Record<SupportedKeyword, string> = {
   cost: "cost FUNCTION: condition",
   restart: "restart",
   memento: "memento [trusted]",
+  point: "point linearization|publication",
   unroll: "unroll N",
   crashes: "crashes N",
   arguments: "arguments: WORD ...",
@@ -115,6 +115,13 @@ function readBody(kind: SupportedKeyword, cursor: Cursor): AnnotationBody {
       };
     case "memento":
       return { kind, isTrusted: cursor.accept(/trusted\b/) !== undefined };
+    case "point": {
+      const { text } = cursor.expect(
+        /(?:linearization|publication)\b/,
+        "`linearization` or `publication`",
+      );
+      return { kind, role: text.toLowerCase() as PointRole };
+    }
     case "unroll":
       return { kind, count: cursor.positive("a number of iterations") };
     case "crashes":
@@ -145,13 +152,6 @@ function prefix(line: Span, length: number): Span {
 
 function readEntry({ lines }: Entry, match: KeywordMatch): Annotation {
   const keyword = prefix(lines[0], match.length);
-  if (!isSupported(match.keyword)) {
-    throw new Refusal(
-      "unsupported",
-      `the \`${match.keyword}\` annotation is not supported`,
-      keyword,
-    );
-  }
   const cursor = new Cursor(lines, match.length, FORMS[match.keyword]);
   const body = readBody(match.keyword, cursor);
   cursor.expectEnd();
