@@ -86,7 +86,10 @@ function commands(): Command {
   addCommonOptions(program.command("refactor"))
     .description("print the source rewritten, once the result checks clean")
     .addArgument(
-      new Argument("<name>", "mirror: make a lock-free object durable").choices(["mirror"]),
+      new Argument(
+        "<name>",
+        "mirror: make a lock-free object durable; nbtc: make it transactional",
+      ).choices(["mirror", "nbtc"]),
     )
     .argument("<file>", "a file, or - for standard input")
     .option("--write", "save it instead")

@@ -6,12 +6,8 @@ import type { FileReport, Progress } from "../report/types";
 import type { CheckOptions, Settings } from "../service-types";
 import { checkInput, failure, type Checked, type Result } from "./checker";
 import type { Input } from "./inputs";
+import { closeIfCut, counters, MOST_RUNS, sharing, SOLO_MS } from "./tasks";
 import { startWorker, waitingMessages, type RunningWorker } from "./workers";
-
-/** A helper takes about this long to start and catch up. */
-const SOLO_MS = 250;
-const MOST_RUNS = 64;
-const CLOSED = 2 ** 30;
 
 export interface HelperData {
   input: Input;
@@ -26,30 +22,6 @@ export interface HelperData {
 
 type HelperMessage = { result: Result } | { partial: FileReport };
 
-function sharing(
-  { taken, shard }: Pick<HelperData, "taken" | "shard">,
-  isMain: boolean,
-): NonNullable<CheckOptions["share"]> {
-  const { index = 1, count = 1 } = shard ?? {};
-  return (run) => ({
-    isFirst: isMain && index === 1,
-    claim(task) {
-      if (task % count !== index - 1) return false;
-      if (run >= MOST_RUNS) return isMain;
-      const turn = Math.floor(task / count);
-      return Atomics.compareExchange(taken, run, turn, turn + 1) === turn;
-    },
-  });
-}
-
-/** Once one searcher has given up, no verdict can hold, and the others need take no more tasks. */
-function closeIfCut(result: Result, taken: Int32Array): void {
-  if (result === "skipped") return;
-  result.report.runs.slice(0, MOST_RUNS).forEach((run, index) => {
-    if (run.share?.hasStopped) Atomics.store(taken, index, CLOSED);
-  });
-}
-
 /** What a helper does. */
 export function help(data: HelperData): void {
   const post = (message: HelperMessage): void => data.port.postMessage(message);
@@ -59,7 +31,7 @@ export function help(data: HelperData): void {
     onProgress: ({ executions }) => Atomics.store(data.executions, 0, executions),
     onPartial: (partial) => post({ partial }),
   });
-  closeIfCut(result, data.taken);
+  if (result !== "skipped") closeIfCut(result.report, data.taken);
   post({ result });
 }
 
@@ -67,8 +39,6 @@ interface Helper extends RunningWorker {
   executions: Int32Array;
   result?: Result;
 }
-
-const counters = (count: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * count));
 
 export class SharedSearch {
   private readonly taken = counters(MOST_RUNS);
@@ -97,7 +67,7 @@ export class SharedSearch {
       },
     });
     if (own === "skipped") return own;
-    closeIfCut(own, taken);
+    closeIfCut(own.report, taken);
     const parts = [own.report, ...(await this.helpersReports(own))];
     if (!areDividedAlike(parts))
       return new SharedSearch(input, settings, shard).run(options, () => 0);
