@@ -18,7 +18,10 @@ export interface Document {
   text: string;
 }
 
-/** The options that are plain data, and so can be sent to a worker. */
+/**
+ * The options that are plain data, and so can be sent to a worker. Each one that is given overrides
+ * the project's files, and a list goes before theirs.
+ */
 export interface Settings {
   /** Names or `.cat` paths. They override the file's own. */
   models?: string[];
@@ -26,8 +29,19 @@ export interface Settings {
   /** Overrides the numbers of the file's `clients` lines. */
   clients?: { threads: number; calls: number };
   timeoutSeconds?: number;
+  /** The time limit where neither `timeoutSeconds` nor the project sets one. Default: 600. */
+  defaultTimeoutSeconds?: number;
   defines?: Record<string, string>;
+  undefines?: string[];
   includeDirs?: string[];
+  /** Headers that are read before the file's first line. */
+  forcedIncludes?: string[];
+  /** The other source files of the program. */
+  sources?: string[];
+  /** The path of the `fenceline.json`, or false for none. By default, the nearest above the file. */
+  config?: string | false;
+  /** The path of the `compile_commands.json` or of its folder, or false for none. */
+  compileCommands?: string | false;
   /** Look for repairs. Default: true. */
   repair?: boolean;
   /** Give the advice that needs no claim. Default: true. */
@@ -58,14 +72,26 @@ export interface CheckOptions extends Settings {
 }
 
 export interface ServiceHost {
-  /** For the user's headers and `.cat` files. */
+  /** For the user's headers, sources, `.cat` files and build settings. */
   readFile?: ReadFile;
+  /**
+   * Something that changes whenever the file does, or undefined if there is no such file. With it,
+   * build settings are read again only when they have changed.
+   */
+  stampOf?: (path: string) => string | undefined;
+  /** Where relative paths start. Without it, no folder above that one is searched for settings. */
+  workingFolder?: string;
 }
 
 /** Documents in, plain values out. Every call runs to its end on the calling thread. */
 export interface Service {
-  /** Whether the file asks to be checked: a snippet, a litmus test, or code with an annotation. */
-  isAnnotated(document: Document): boolean;
+  /**
+   * Whether the file asks to be checked: a snippet, a litmus test, or code with an annotation,
+   * unless the project excludes it.
+   */
+  isAnnotated(document: Document, settings?: Settings): boolean;
+  /** `settings`, with what the project's files add for this document. */
+  settingsFor(document: Document, settings?: Settings): Settings;
   /** Reads the file without searching it. The report has no runs. */
   parse(document: Document, settings?: Settings): FileReport;
   check(document: Document, options?: CheckOptions): FileReport;

@@ -73,6 +73,11 @@ class FencelineService implements Service {
     return ["fence", "litmus"].includes(extension) || hasAnnotation(new SourceFile(path, text));
   }
 
+  settingsFor(_document: Document, settings: Settings = {}): Settings {
+    const { timeoutSeconds, defaultTimeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = settings;
+    return { ...settings, timeoutSeconds: timeoutSeconds ?? defaultTimeoutSeconds };
+  }
+
   parse(document: Document, settings: Settings = {}): FileReport {
     const opened = this.open(document, settings);
     if (opened.subject) opened.findings.push(...mergeFindings(syntacticRuns(opened.subject)));
@@ -240,7 +245,7 @@ class FencelineService implements Service {
       const message = "nothing runs for this claim to be about: add a `//@ thread`, or a `main`";
       throw new Refusal("syntax", message, claim.span);
     }
-    const deadline = Date.now() + 1000 * (options.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS);
+    const deadline = Date.now() + 1000 * this.settingsFor(opened.source, options).timeoutSeconds!;
     const models = this.models.choose(program, options.models);
     opened.findings.push(...findNotReplayable(program.unit));
     opened.program = program;
