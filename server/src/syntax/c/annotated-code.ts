@@ -28,7 +28,7 @@ export function parsePureExpression(
   isAfterCrash: boolean,
 ): Expression {
   p.resolver = resolver;
-  const expression = parseExpression(p);
+  const expression = p.dialect?.expression() ?? parseExpression(p);
   p.expectEnd();
   walk(expression, (node) => {
     if (node.kind === "threadVariable" && node.variable.storage === "automatic" && isAfterCrash) {

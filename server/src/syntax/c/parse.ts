@@ -17,6 +17,7 @@ import {
 } from "./preprocess/preprocessor";
 import { Problems, syntaxError } from "./problems";
 import { Scope } from "./scope";
+import type { Token } from "./token";
 import { newVariable, type Variable } from "./tree";
 import { BOOL, INT } from "./types";
 import type { TranslationUnit } from "./unit";
@@ -26,6 +27,36 @@ export interface Parsed {
   unit?: TranslationUnit;
   diagnostics: Diagnostic[];
 }
+
+/** What differs between C and C++. One is made for each unit. */
+export interface Language {
+  isCpp: boolean;
+  /** Our headers that are read before the file. */
+  preludes: string[];
+  /** May rewrite the preprocessor's output. Returns any tokens to read first, as our C headers. */
+  prepare(preprocessor: Preprocessor): Token[];
+  parserOf(tokens: Token[], scope: Scope, problems: Problems, endName?: string): Parser;
+  /** Reads the declarations, and gives the unit its names, functions and globals. */
+  declare(p: Parser, unit: TranslationUnit, attachments: Attachment[]): void;
+  /** Called once the code of the annotations has been read too. */
+  finish?(unit: TranslationUnit): void;
+}
+
+const C: Language = {
+  isCpp: false,
+  preludes: [],
+  prepare: () => [],
+  parserOf: (tokens, scope, problems, endName) => new Parser(tokens, scope, problems, endName),
+  declare(p, unit, attachments) {
+    const { scope } = unit;
+    parseTopLevel(p, scope.parent ?? scope, scope, attachments);
+    for (const binding of scope.bindings.values()) {
+      if (binding.kind === "variable") unit.globals.push(binding);
+      if (binding.kind === "function" && binding.definition)
+        unit.functions.push(binding.definition());
+    }
+  },
+};
 
 /** The names that need no header, and that the user's own declarations hide. */
 export function predeclared(isSnippet: boolean): Scope {
@@ -101,10 +132,15 @@ function parseUnit(
   source: SourceFile,
   options: PreprocessOptions,
   problems: Problems,
+  language: Language,
 ): TranslationUnit {
   const isSnippet = /\.fence$/i.test(source.path);
-  const preprocessor = new Preprocessor(source, options, problems);
-  preprocessor.run(["fenceline/predefined.h", ...(isSnippet ? ["fenceline/snippet.h"] : [])]);
+  const settings = { ...options, isCpp: language.isCpp };
+  const preprocessor = new Preprocessor(source, settings, problems);
+  const preludes = isSnippet ? ["fenceline/snippet.h"] : language.preludes;
+  preprocessor.run(["fenceline/predefined.h", ...preludes]);
+  const deferred = preprocessor.readDeferred();
+  const libraryTokens = [...language.prepare(preprocessor), ...deferred];
   const { includes } = preprocessor;
   const { annotations, diagnostics } = readAnnotations(preprocessor.comments);
   for (const diagnostic of diagnostics) problems.add(diagnostic);
@@ -132,10 +168,9 @@ function parseUnit(
     ...preprocessor.macros.names(),
   ]);
 
-  const deferred = preprocessor.readDeferred();
-  if (deferred.length > 0)
-    parseTopLevel(new Parser(deferred, library, problems), library, scope, []);
-  const p = new Parser(preprocessor.tokens, scope, problems);
+  if (libraryTokens.length > 0)
+    parseTopLevel(new Parser(libraryTokens, library, problems), library, scope, []);
+  const p = language.parserOf(preprocessor.tokens, scope, problems);
   Object.assign(p, { unknown, packings: preprocessor.packings, allowsImplication: isSnippet });
   const hasObjects = annotations.some(({ kind }) => isObjectKeyword(kind));
   if (hasObjects) {
@@ -150,29 +185,27 @@ function parseUnit(
         (annotation.kind === "recovery" && !annotation.statements),
     )
     .map(([annotation, { position }]) => ({ annotation, position }));
-  parseTopLevel(p, library, scope, attachments);
+  language.declare(p, unit, attachments);
   unknown.explainLateDeclarations(scope);
   checkMarks(p, unit, ghosts);
-  for (const binding of scope.bindings.values()) {
-    if (binding.kind === "variable") unit.globals.push(binding);
-    if (binding.kind === "function" && binding.definition)
-      unit.functions.push(binding.definition());
-  }
   // An annotation that could not be read may have declared what the others name.
   if (diagnostics.length > 0) return unit;
 
   new AnnotatedCode(unit, problems, (snippet, annotation) => {
     const tokens = preprocessor.expandSnippet(snippet.lines, comments.get(annotation)?.time ?? 0);
     if (tokens.length === 0) throw syntaxError("this expands to nothing", snippet.span);
-    const parser = new Parser(tokens, scope, problems, "the end of the annotation");
+    const parser = language.parserOf(tokens, scope, problems, "the end of the annotation");
     if (hasObjects) parser.resolver = clientValueResolver(parser);
     return Object.assign(parser, { unknown, allowsImplication: true });
   }).parse(attachments);
+  language.finish?.(unit);
   return unit;
 }
 
-export function parseC(source: SourceFile, options: PreprocessOptions = {}): Parsed {
+export function parseC(source: SourceFile, options: PreprocessOptions = {}, language = C): Parsed {
   const problems = new Problems();
-  const unit = problems.guard(source.span(0, 0), () => parseUnit(source, options, problems));
+  const unit = problems.guard(source.span(0, 0), () =>
+    parseUnit(source, options, problems, language),
+  );
   return { unit, diagnostics: problems.diagnostics };
 }

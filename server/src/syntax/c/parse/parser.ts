@@ -4,7 +4,14 @@ import { LimitExceeded, LIMITS } from "../limits";
 import { syntaxError, type Problems } from "../problems";
 import { Scope, type NameResolver } from "../scope";
 import { makeToken, siteOf, spanBetween, type CodeSpan, type Token } from "../token";
-import type { Case, JumpTarget, Statement, Variable } from "../tree";
+import type {
+  Case,
+  Expression,
+  FunctionDefinition,
+  JumpTarget,
+  Statement,
+  Variable,
+} from "../tree";
 import type { Type } from "../types";
 import { isKeyword } from "./keywords";
 import { UnknownNames } from "./unknown-names";
@@ -25,6 +32,12 @@ export interface FunctionContext {
   switch?: OpenSwitch;
 }
 
+/** How another language reads the code in annotations and in the operands of `asm`. */
+export interface Dialect {
+  expression(): Expression;
+  snippetFunction(name: string, nameSpan: Span): FunctionDefinition;
+}
+
 const NESTING_COST = LIMITS.chain / LIMITS.nesting;
 
 /** The cursor and the state that the parsing functions of this folder work on. */
@@ -40,6 +53,7 @@ export class Parser {
   marks = new Map<number, Statement[]>();
   packings: readonly { position: number; align?: number }[] = [];
   resolver?: NameResolver;
+  dialect?: Dialect;
   allowsImplication = false;
   depth = 0;
   private readonly end: Token;

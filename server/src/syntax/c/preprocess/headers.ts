@@ -40,7 +40,9 @@ export function headerDeclaring(name: string): string | undefined {
     `^  ${name}( = \\w+)?,$`,
   ];
   const declaration = new RegExp(forms.join("|"), "m");
-  const found = [...bundledHeaders].find(([, text]) => declaration.test(text));
+  const found = [...bundledHeaders].find(
+    ([path, text]) => !path.startsWith("c++/") && declaration.test(text),
+  );
   return found?.[0].replace(/^fenceline\/.*/, "stdlib.h");
 }
 
@@ -63,7 +65,7 @@ export class Headers {
 
   constructor(
     main: SourceFile,
-    private readonly options: PreprocessOptions,
+    private readonly options: PreprocessOptions & { isCpp?: boolean },
   ) {
     this.files.set(joinPath("", main.path), main);
   }
@@ -71,7 +73,7 @@ export class Headers {
   /** With `skipOwn`, as `#include_next` has it, the including file is passed over. */
   find({ name, isSystem }: HeaderName, from: SourceFile, skipOwn = false): SourceFile | undefined {
     // Ours come before `-I`: a real <stdatomic.h> has no bodies to run.
-    const ours = libraryHeader(name);
+    const ours = (this.options.isCpp && libraryHeader(`c++/${name}`)) || libraryHeader(name);
     if (from.isLibrary || (isSystem && ours)) return ours;
     const here = /^.*[/\\]/.exec(from.path)?.[0] ?? "";
     const { includeDirs = [], readFile } = this.options;
