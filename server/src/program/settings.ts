@@ -31,6 +31,7 @@ export function applySetting(program: Program, annotation: Annotation): void {
     case "cost":
     case "restart":
     case "memento":
+    case "point":
       throw new Refusal(
         "unsupported",
         `\`${annotation.kind}\` is supported only in C`,

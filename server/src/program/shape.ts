@@ -18,6 +18,8 @@ export interface ScalarShape {
   bytes: number;
   signed: boolean;
   pointer?: boolean;
+  /** A `float` or `double`, held as its bits. */
+  isFloat?: boolean;
 }
 
 export interface Member {

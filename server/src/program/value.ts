@@ -1,3 +1,5 @@
+import { applyToFloats, type FloatOperator } from "./float";
+
 /** An exact integer: a number where that is safe, else a bigint. So `===` compares values. */
 export type Value = number | bigint;
 
@@ -13,7 +15,7 @@ export const U64: IntType = { bytes: 8, signed: false };
 export type Comparison = "eq" | "ne" | "lt" | "le" | "gt" | "ge";
 export type Arithmetic = "add" | "sub" | "mul" | "div" | "rem" | "shl" | "shr" | "min" | "max";
 export type Bitwise = "and" | "or" | "xor" | "nand" | "andnot";
-export type Operator = Comparison | Arithmetic | Bitwise;
+export type Operator = Comparison | Arithmetic | Bitwise | FloatOperator;
 
 export function fromBigInt(value: bigint): Value {
   const small = Number(value);
@@ -51,7 +53,8 @@ export function insertBytes(whole: Value, part: Value, offset: number, bytes: nu
 
 /**
  * Wraps both operands to `type`, applies the operator, and wraps the result. A comparison gives
- * 1 or 0, and a shift count is taken modulo the width. Division by zero gives undefined.
+ * 1 or 0, and a shift count is taken modulo the width. Division by zero gives undefined. For
+ * floats, `type` is the unsigned integer of their size.
  */
 export function apply(
   operator: Operator,
@@ -79,6 +82,9 @@ export function apply(
     case "max":
       return a > b ? a : b;
   }
+  if (isOnFloats(operator)) {
+    return fromBigInt(applyToFloats(operator, BigInt(a), BigInt(b), type.bytes));
+  }
   if (b === 0 && (operator === "div" || operator === "rem")) return undefined;
   if (typeof a === "number" && typeof b === "number") {
     const quick = applyToNumbers(operator, a, b);
@@ -88,7 +94,11 @@ export function apply(
   return wrap(applyToBigInts(operator, BigInt(a), BigInt(b), 8 * type.bytes), type);
 }
 
-type Computed = Exclude<Operator, Comparison | "min" | "max">;
+function isOnFloats(operator: Operator): operator is FloatOperator {
+  return operator[1] === ".";
+}
+
+type Computed = Exclude<Operator, Comparison | "min" | "max" | FloatOperator>;
 
 /** NaN, or an unsafe integer, where doubles cannot give the exact result. */
 function applyToNumbers(operator: Computed, a: number, b: number): number {

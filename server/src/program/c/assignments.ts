@@ -3,10 +3,10 @@ import type { ExpressionOf } from "../../syntax/c/tree";
 import { isBool } from "../../syntax/c/types";
 import { register, type Operand } from "../instruction";
 import { BINARY_OPERATORS } from "../operators";
-import { convertValue, placeOf, value } from "./expressions";
+import { convertValue, operate } from "./arithmetic";
+import { placeOf, value } from "./expressions";
 import type { Frame } from "./frame";
 import { accessTo, read, write, type Place } from "./places";
-import { intTypeOf } from "./representation";
 
 type Modify = ExpressionOf<"modify">;
 
@@ -17,13 +17,7 @@ function combine(
   operand: Operand,
 ): Operand {
   const left = convertValue(f, old, type, operandType, span);
-  const result = f.binary(
-    BINARY_OPERATORS[operator],
-    left,
-    operand,
-    intTypeOf(operandType, span),
-    span,
-  );
+  const result = operate(f, operator, left, operand, operandType, span);
   return convertValue(f, result, operandType, type, span);
 }
 
@@ -31,7 +25,7 @@ function combine(
 function updateAtomically(f: Frame, modify: Modify, place: Place, operand: Operand): Operand {
   const { operator, type, span } = modify;
   const access = accessTo(f, place, "seq_cst", span);
-  if (/^[-+&|^]$/.test(operator) && !isBool(type)) {
+  if (/^[-+&|^]$/.test(operator) && !isBool(type) && modify.operandType.kind !== "float") {
     return f.compute(
       (to) => ({
         op: "update",

@@ -9,10 +9,12 @@ import {
 import { spell, spellTarget } from "../../syntax/c/spell";
 import type { Expression, ExpressionOf } from "../../syntax/c/tree";
 import { CHAR, unqualified, unsignedOf, type Type } from "../../syntax/c/types";
+import { mismatch } from "../../syntax/c/typing";
 import { constant, register, Tag, type Operand, type Order } from "../instruction";
 import { I32, type Operator } from "../value";
+import { operatorFor } from "./arithmetic";
 import { ONE, ZERO } from "./builder";
-import { value, values } from "./expressions";
+import { truth, value, values } from "./expressions";
 import { isInRegister, type Frame } from "./frame";
 import { localPlace } from "./locals";
 import {
@@ -184,7 +186,7 @@ const gnuCompareExchange: Lowering = (f, call) => {
   const desired = call.name.endsWith("_n")
     ? wordArgument(f, third)
     : slotAt(f, third, object).read();
-  const weak = value(f, weakness);
+  const weak = truth(f, weakness);
   const expected = slot.read();
   const { old, succeeded } = compareExchange(f, call, {
     object,
@@ -240,9 +242,12 @@ const exchange: Lowering = (f, call) => {
 };
 
 export const fetchAndApply: Lowering = (f, call) => {
-  const { operator, yieldsOld } =
+  const { operator: named, yieldsOld } =
     fetchOperation(call.name.replace("__fenceline", "__atomic")) ?? {};
   const object = objectAt(f, call.args[0]);
+  if (object.type.kind === "float" && named !== "add" && named !== "sub")
+    throw mismatch("the address of an integer", call.args[0]);
+  const operator = named && operatorFor(named, object.type);
   const operand = value(f, call.args[1]);
   const old = update(f, call, object, operator, operand, call.args.at(2) ?? "seq_cst");
   return [

@@ -6,8 +6,8 @@ import { LIMITS } from "../../syntax/c/limits";
 import { syntaxError, unsupported } from "../../syntax/c/problems";
 import { spell } from "../../syntax/c/spell";
 import { isLvalue, type Expression } from "../../syntax/c/tree";
-import { INT, isScalar } from "../../syntax/c/types";
-import { binary, dereference, integer, rvalue } from "../../syntax/c/typing";
+import { BOOL, INT, isScalar } from "../../syntax/c/types";
+import { binary, convert, dereference, integer, rvalue } from "../../syntax/c/typing";
 import { childrenOf, walk, type Node } from "../../syntax/c/walk";
 import type { FunctionId, Observable } from "../program";
 import { I64 } from "../value";
@@ -26,6 +26,11 @@ function namesLocal(lvalue: Expression): boolean {
     found ||= node.kind === "threadVariable" && node.variable.storage === "automatic";
   });
   return found;
+}
+
+/** The bits of -0.0 are not zero. */
+function asTest(condition: Expression): Expression {
+  return condition.type.kind === "float" ? convert(condition, BOOL) : condition;
 }
 
 export class Conditions {
@@ -110,11 +115,11 @@ export class Conditions {
       const slot = (COST_NAMES as readonly string[]).indexOf(node.variable.name);
       this.module.exportSlot(node.thread, node.variable, 0, I64, slot);
     });
-    return this.functionOf("cost", expression, span);
+    return this.functionOf("cost", asTest(expression), span);
   }
 
   condition(expression: Expression, span: Span): FunctionId {
     this.addNamed(expression);
-    return this.functionOf("condition", expression, span);
+    return this.functionOf("condition", asTest(expression), span);
   }
 }

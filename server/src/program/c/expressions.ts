@@ -3,17 +3,19 @@ import { constantValue } from "../../syntax/c/constant";
 import { unsupported } from "../../syntax/c/problems";
 import { spell } from "../../syntax/c/spell";
 import { isLvalue, newVariable, type Expression, type ExpressionOf } from "../../syntax/c/tree";
-import { isBool, type Type } from "../../syntax/c/types";
+import type { Type } from "../../syntax/c/types";
 import { constant, register, type Operand } from "../instruction";
 import { BINARY_OPERATORS } from "../operators";
 import { fromBigInt, I64, U64 } from "../value";
+import { convertValue, floatConstant, operate, truthOf } from "./arithmetic";
 import { lowerModify } from "./assignments";
 import { ONE, ZERO, type Label } from "./builder";
+import { lowerCall, lowerCallForEffect } from "./calls";
 import type { Frame } from "./frame";
 import { lowerIntrinsic } from "./intrinsics";
-import { allocate, define, exportLocals, localPlace } from "./locals";
+import { allocate, define, localPlace } from "./locals";
 import { addressOf, initialize, inMemory, read, write, type Place } from "./places";
-import { floatingPoint, intTypeOf, leavesOf, targetShape } from "./representation";
+import { leavesOf, targetShape } from "./representation";
 import { inScope, lowerStatement } from "./statements";
 
 /** The object that a pointer points at. It stays a register or an export if that is named. */
@@ -103,18 +105,6 @@ function lowerAddress(f: Frame, operand: Expression): Operand {
   return addressOf(f, placeOf(f, operand), operand.span);
 }
 
-export function convertValue(
-  f: Frame,
-  operand: Operand,
-  from: Type,
-  to: Type,
-  span: Span,
-): Operand {
-  const [source, target] = [intTypeOf(from, span), intTypeOf(to, span)];
-  if (isBool(to) && !isBool(from)) return f.binary("ne", operand, ZERO, source, span);
-  return f.convert(operand, source, target, span);
-}
-
 function lowerConvert(f: Frame, { operand, type, span }: ExpressionOf<"convert">): Operand[] {
   if (type.kind === "void") {
     effect(f, operand);
@@ -159,7 +149,7 @@ export function branchOn(f: Frame, condition: Expression, ifTrue: Label, ifFalse
     if (condition.operator === "==") return branchOn(f, condition.left, ifFalse, ifTrue);
   }
   // What follows an unsupported operand may still be reached, by way of a short circuit.
-  f.guarded(condition.span, () => f.branch(value(f, condition), ifTrue, ifFalse, condition.span));
+  f.guarded(condition.span, () => f.branch(truth(f, condition), ifTrue, ifFalse, condition.span));
 }
 
 /** The value of one of two arms, chosen by `decide`. */
@@ -190,7 +180,8 @@ function lowerConditional(f: Frame, expression: ExpressionOf<"conditional">): Op
     const tested = value(f, condition);
     const same = () =>
       type.kind === "void" ? [] : [convertValue(f, tested, condition.type, type, span)];
-    return either(f, expression, (yes, no) => f.branch(tested, yes, no, span), [same, otherwise]);
+    const isTrue = truthOf(f, tested, condition.type, span);
+    return either(f, expression, (yes, no) => f.branch(isTrue, yes, no, span), [same, otherwise]);
   }
   const known = constantValue(condition);
   if (known !== undefined) return values(f, known === 0n ? ifFalse : ifTrue);
@@ -209,24 +200,14 @@ function lowerLogical(f: Frame, expression: Expression): Operand[] {
   ]);
 }
 
-function lowerCall(f: Frame, { callee, args, type, span }: ExpressionOf<"call">): Operand[] {
-  const named = callee.kind === "address" && callee.operand.kind === "function" && callee.operand;
-  const target = named ? f.module.callTarget(named.symbol, span) : value(f, callee);
-  const operands = args.flatMap((argument) => values(f, argument));
-  const results = leavesOf(type, span).map(() => f.temporary());
-  // The callee may end the thread.
-  if (f.module.mayExitThreads) exportLocals(f, span);
-  f.emit({ op: "call", callee: target, args: operands, results }, span);
-  return results.map(register);
-}
-
 /** The scalars of an expression's value: none for `void`, and several for a struct. */
 export function values(f: Frame, expression: Expression): Operand[] {
   const { span } = expression;
-  if (expression.type.kind === "float") throw floatingPoint(span);
   switch (expression.kind) {
     case "integer":
       return [constant(fromBigInt(expression.value))];
+    case "float":
+      return [floatConstant(expression.value, expression.type, span)];
     case "read":
       return lowerRead(f, expression.operand);
     case "address":
@@ -235,15 +216,7 @@ export function values(f: Frame, expression: Expression): Operand[] {
       return lowerConvert(f, expression);
     case "binary": {
       const { operator, left, right } = expression;
-      return [
-        f.binary(
-          BINARY_OPERATORS[operator],
-          value(f, left),
-          value(f, right),
-          intTypeOf(left.type, span),
-          span,
-        ),
-      ];
+      return [operate(f, operator, value(f, left), value(f, right), left.type, span)];
     }
     case "offset":
       return [lowerOffset(f, expression)];
@@ -277,6 +250,10 @@ export function value(f: Frame, expression: Expression): Operand {
   return values(f, expression)[0];
 }
 
+export function truth(f: Frame, expression: Expression): Operand {
+  return truthOf(f, value(f, expression), expression.type, expression.span);
+}
+
 /** Evaluates one of two arms, either of which may be absent, and keeps no value. */
 function effectOfEither(f: Frame, condition: Expression, arms: (Expression | undefined)[]): void {
   const [first, second, after] = [f.label(), f.label(), f.label()];
@@ -302,6 +279,8 @@ export function effect(f: Frame, expression: Expression): void {
       return void lowerModify(f, { ...expression, yieldsOld: false }, false);
     case "intrinsic":
       return void lowerIntrinsic(f, expression);
+    case "call":
+      return lowerCallForEffect(f, expression);
     case "comma":
       effect(f, expression.left);
       return effect(f, expression.right);

@@ -1,6 +1,6 @@
 import type { Span } from "../../source/source-file";
 import { recoverable } from "../../syntax/c/problems";
-import type { JumpTarget, Variable } from "../../syntax/c/tree";
+import type { FunctionDefinition, JumpTarget, Variable } from "../../syntax/c/tree";
 import { isScalar } from "../../syntax/c/types";
 import type { Register } from "../instruction";
 import type { Func } from "../program";
@@ -30,9 +30,15 @@ export function isInRegister({ storage, addressUses, type }: Variable): boolean 
 export class Frame extends Builder {
   /** The latest automatic variable in scope. */
   lastLocal?: Variable;
+  /** Whether any local so far has a `cleanup`. */
+  hasCleanups = false;
   breakTo?: Exit;
   continueTo?: Exit;
   exports: Export[] = [];
+  /** Of a variadic function: holds the address of the arguments for its `...`. */
+  restArguments?: Register;
+  /** Of `main`: what to call when it returns. */
+  destructors: FunctionDefinition[] = [];
   /** A condition reads the final state, where orders mean nothing. */
   isCondition = false;
   readonly targets = new Map<JumpTarget, Label>();

@@ -3,8 +3,9 @@ import { needsMemory } from "../../syntax/c/parse/inline-asm";
 import { unsupported } from "../../syntax/c/problems";
 import { isLvalue, type InlineAsm } from "../../syntax/c/tree";
 import { isScalar } from "../../syntax/c/types";
+import { convertValue } from "./arithmetic";
 import { lowerInstructions } from "./asm-instructions";
-import { convertValue, effect, placeOf, value } from "./expressions";
+import { effect, placeOf, value } from "./expressions";
 import type { Frame } from "./frame";
 import { write } from "./places";
 

@@ -4,11 +4,13 @@ import { sizeOf } from "../../syntax/c/layout";
 import { decodeText } from "../../syntax/c/parse/literals";
 import { spell } from "../../syntax/c/spell";
 import { withoutConversions, type Expression } from "../../syntax/c/tree";
+import type { FloatOperator } from "../float";
 import { constant, type FenceKind, type FlushKind, type Operand } from "../instruction";
 import { U64 } from "../value";
 import { ATOMICS, fetchAndApply, wordArgument, type Call, type Lowering } from "./atomics";
 import { ONE, ZERO } from "./builder";
-import { effect, value } from "./expressions";
+import { vaNext, vaStart } from "./calls";
+import { effect, truth, value } from "./expressions";
 import type { Frame } from "./frame";
 import { exportLocals } from "./locals";
 import { multiWordCas } from "./mcas";
@@ -51,6 +53,13 @@ function clientValue(name: "fresh" | "thread_id" | "call_id"): Lowering {
   return (f, { span }) => [f.compute((to) => ({ op: "clientValue", to, name }), span)];
 }
 
+function onDoubles(operator: FloatOperator): Lowering {
+  return (f, call) => {
+    const [left, right = ZERO] = operands(f, call);
+    return [f.binary(operator, left, right, U64, call.span)];
+  };
+}
+
 const ignore: Lowering = (f, { args }) => {
   for (const argument of args) effect(f, argument);
   return [ZERO];
@@ -80,6 +89,10 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
   __builtin_expect_with_probability: firstArgument,
   __builtin_assume_aligned: firstArgument,
   __builtin_prefetch: ignore,
+  __fenceline_va_start: (f, call) => vaStart(f, call),
+  __fenceline_va_next: (f, call) => vaNext(f, call),
+  __fenceline_sqrt: onDoubles("f.sqrt"),
+  __fenceline_fmod: onDoubles("f.rem"),
   __builtin_unreachable: fail,
   __builtin_trap: fail,
   __builtin_alloca: (f, call) => {
@@ -159,9 +172,9 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
     f.emit({ op: "idlePoll", node: value(f, args[0]) }, span),
 
   __fenceline_assume: (f, { args, span }) =>
-    f.emit({ op: "assume", condition: value(f, args[0]) }, span),
+    f.emit({ op: "assume", condition: truth(f, args[0]) }, span),
   __fenceline_assert: (f, { args, span }) => {
-    f.emit({ op: "assert", condition: value(f, args[0]), text: spell(args[0]) }, span);
+    f.emit({ op: "assert", condition: truth(f, args[0]), text: spell(args[0]) }, span);
   },
   __fenceline_choose: (f, call) => {
     const [low, high] = operands(f, call);
@@ -215,7 +228,10 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
   __fenceline_self: (f, { span }) => [f.compute((to) => ({ op: "self", to }), span)],
   __fenceline_exit_thread: exitThread,
   __fenceline_exit: (f, call) => {
-    exitThread(f, call);
+    const status = f.snapshot(value(f, call.args[0]), call.span);
+    if (call.written === "exit") f.module.callEach(f, f.module.destructors, call.span);
+    exportLocals(f, call.span);
+    f.emit({ op: "exitThread", value: status }, call.span);
     f.module.processExits.add(f.code[f.code.length - 1]);
   },
 };

@@ -13,7 +13,7 @@ import { Conditions } from "./conditions";
 import { Connections } from "./connections";
 import { Module } from "./module";
 import { markTransientFields, placeGlobals } from "./placement";
-import { setUpProcess } from "./process";
+import { arrangeConstructors, setUpProcess } from "./process";
 import { setUpRestart } from "./restart";
 import { refuseExitInSpawnedThreads } from "./process-exit";
 
@@ -42,7 +42,7 @@ function applyAnnotation(
   } else if (isObjectKeyword(annotation.kind)) {
     const claim = objectClaimOf(annotation);
     if (claim) program.claims.push(claim);
-  } else if (!["connect", "restart", "memento"].includes(annotation.kind)) {
+  } else if (!["connect", "restart", "memento", "point"].includes(annotation.kind)) {
     applySetting(program, annotation);
   }
 }
@@ -64,6 +64,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptio
   const hasTransientFields = markTransientFields(unit, problems);
   const module = new Module(problems, unit.scope.parent);
   const conditions = new Conditions(module);
+  const setUp = arrangeConstructors(unit, module);
   const program: Program = {
     source: unit.source,
     unit,
@@ -76,7 +77,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptio
       node,
       entry: module.idOf(definition, index),
     })),
-    init: module.sequence(unit.init),
+    init: module.sequence([...setUp, ...unit.init]),
     recovery: module.sequence(unit.recovery),
     observables: conditions.observables,
     claims: [],
@@ -99,7 +100,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptio
   refuseExitInSpawnedThreads(module);
   connections.finish(module.functions);
   program.globals = module.globals.finish(module.functions);
-  setUpProcess(program, unit);
+  setUpProcess(program, unit, setUp.at(0));
   return program;
 }
 

@@ -7,7 +7,7 @@ import { isScalar, isVariableLength } from "../../syntax/c/types";
 import { sizeExpression } from "../../syntax/c/typing";
 import { memberAt } from "../shape";
 import { register } from "../instruction";
-import { value, values } from "./expressions";
+import { effect, value, values } from "./expressions";
 import { isInRegister, type Frame } from "./frame";
 import { initialize, inMemory, loadWord, type Place } from "./places";
 import { shapeOf } from "./representation";
@@ -67,11 +67,22 @@ export function define(f: Frame, variable: Variable): void {
   }
 }
 
+/** The clean-up may hold scopes and jumps of its own, so it runs in the variable's scope. */
+export function cleanUp(f: Frame, variable: Variable): void {
+  const { cleanup } = variable;
+  if (!cleanup) return;
+  const { lastLocal } = f;
+  f.lastLocal = variable;
+  f.guarded(cleanup.span, () => effect(f, cleanup));
+  f.lastLocal = lastLocal;
+}
+
 /** Ends the variables that a jump leaves behind, and makes those whose declarations it skips. */
 export function changeScope(f: Frame, to: Variable | undefined, span: Span): void {
   const entered: Variable[] = [];
   for (let from = f.lastLocal; from !== to;) {
     if (from && (from.localDepth ?? 0) >= (to?.localDepth ?? 0)) {
+      cleanUp(f, from);
       if (!isInRegister(from))
         f.emit({ op: "endLocal", address: register(f.registerOf(from)) }, span);
       from = from.previousLocal;
@@ -83,11 +94,17 @@ export function changeScope(f: Frame, to: Variable | undefined, span: Span): voi
   for (const variable of entered.reverse()) allocate(f, variable);
 }
 
+/** The latest first. */
+export function localsInScope(f: Frame): Variable[] {
+  const locals: Variable[] = [];
+  for (let local = f.lastLocal; local; local = local.previousLocal) locals.push(local);
+  return locals;
+}
+
 /** Leaves, for conditions, the values of the locals that they name. */
 export function exportLocals(f: Frame, span: Span): void {
   if (f.exports.length === 0) return;
-  const inScope = new Set<Variable>();
-  for (let local = f.lastLocal; local; local = local.previousLocal) inScope.add(local);
+  const inScope = new Set(localsInScope(f));
   for (const { slot, variable, offset, type } of f.exports) {
     const place = { ...localPlace(f, variable), offset };
     if (place.home.kind === "register") {

@@ -15,11 +15,11 @@ import { leavesOf } from "./representation";
 import { closingSpan, lowerReturn, lowerStatement } from "./statements";
 
 /** Returns how many registers the arguments take. */
-function receiveArguments(f: Frame, { type, nameSpan }: FunctionDefinition): number {
-  if (type.isVariadic) throw unsupported("a variadic function is not supported", nameSpan);
+function receiveArguments(f: Frame, { type }: FunctionDefinition): number {
   const given = type.parameters.map(({ type, span }) =>
     leavesOf(type, span).map(() => f.variable()),
   );
+  if (type.isVariadic) f.restArguments = f.variable();
   const count = f.registerCount;
   type.parameters.forEach((parameter, index) => {
     if (isInRegister(parameter)) return f.assignRegister(parameter, given[index][0]);
@@ -39,6 +39,10 @@ export class Module {
   readonly addressTaken = new Set<FunctionId>();
   /** Whether a thread may end inside a call. */
   mayExitThreads = false;
+  /** The `main` that is a process, with what runs before its body and when it ends. */
+  main?: FunctionDefinition;
+  constructors: FunctionDefinition[] = [];
+  destructors: FunctionDefinition[] = [];
   private readonly ids = new Map<FunctionDefinition | FunctionSymbol, FunctionId>();
   private readonly queue: [FunctionId, FunctionDefinition][] = [];
   private readonly exports = new Map<number, Export[]>();
@@ -88,8 +92,7 @@ export class Module {
   callTarget(symbol: FunctionSymbol, span: Span): Operand {
     const id = this.resolve(symbol);
     if (id === undefined) throw unsupported(`\`${symbol.name}\` has no definition to run`, span);
-    if (!symbol.type.isVariadic) return constant(functionAddress(id));
-    throw unsupported(`the variadic function \`${symbol.name}\` is not supported`, span);
+    return constant(functionAddress(id));
   }
 
   /** A function with no definition still has an address; only a call of it is refused. */
@@ -127,21 +130,24 @@ export class Module {
     return exports[exports.length - 1].slot;
   }
 
+  /** With zeros for arguments. Each call is at `span`, or else at its function's name. */
+  callEach(f: Frame, definitions: FunctionDefinition[], span?: Span): void {
+    for (const definition of definitions) {
+      const { type, nameSpan } = definition;
+      const args = type.parameters.flatMap((parameter) =>
+        leavesOf(parameter.type, nameSpan).map(() => ZERO),
+      );
+      const callee = constant(functionAddress(this.idOf(definition)));
+      f.emit({ op: "call", callee, args, results: [] }, span ?? nameSpan);
+    }
+  }
+
   /** One function that calls each in turn. */
   sequence(definitions: FunctionDefinition[]): FunctionId | undefined {
     if (definitions.length <= 1)
       return definitions.map((definition) => this.idOf(definition)).at(0);
     const f = new Frame(this);
-    for (const definition of definitions) {
-      const { type, nameSpan: span } = definition;
-      const args = type.parameters.flatMap((parameter) =>
-        leavesOf(parameter.type, span).map(() => ZERO),
-      );
-      f.emit(
-        { op: "call", callee: constant(functionAddress(this.idOf(definition))), args, results: [] },
-        span,
-      );
-    }
+    this.callEach(f, definitions);
     return this.add(f.toFunction(definitions[0].name, definitions[0].nameSpan));
   }
 
@@ -151,6 +157,10 @@ export class Module {
     f.exports = this.exports.get(this.threadOf.get(definition) ?? -1) ?? [];
     let parameterCount = 0;
     f.guarded(nameSpan, () => (parameterCount = receiveArguments(f, definition)));
+    if (definition === this.main) {
+      this.callEach(f, this.constructors, nameSpan);
+      f.destructors = this.destructors;
+    }
     for (const statement of body.body) lowerStatement(f, statement);
     const returnsZero = name === "main" && type.returns.kind === "integer";
     lowerReturn(f, returnsZero ? [ZERO] : [], closingSpan(body.span));

@@ -1,13 +1,20 @@
 // `main` as a process: its arguments, the files that it finds, and its restart after a crash.
 import type { Span } from "../../source/source-file";
 import { alignUp } from "../../syntax/c/layout";
-import { withoutConversions, type Expression, type Variable } from "../../syntax/c/tree";
+import { unsupported } from "../../syntax/c/problems";
+import {
+  withoutConversions,
+  type Expression,
+  type FunctionDefinition,
+  type Variable,
+} from "../../syntax/c/tree";
 import type { TranslationUnit } from "../../syntax/c/unit";
 import { walk } from "../../syntax/c/walk";
 import { constant } from "../instruction";
 import { CACHE_LINE_BYTES, GLOBALS_START, type FunctionId, type Program } from "../program";
 import { instructionsOf } from "../rewrite";
 import type { Shape } from "../shape";
+import type { Module } from "./module";
 import { targetShape } from "./representation";
 
 /** What a `main` that maps a file is given, unless the user says otherwise. */
@@ -79,11 +86,47 @@ function mappedShape({ functions }: TranslationUnit): Shape | undefined {
   return shapes.size === 1 ? [...shapes.values()][0] : undefined;
 }
 
+/** The functions of all the units with a `constructor` or `destructor` attribute, by priority. */
+function runUnasked(unit: TranslationUnit, when: "runsFirst" | "runsLast"): FunctionDefinition[] {
+  const symbols = [...(unit.linked ?? []), unit].flatMap(({ scope }) =>
+    [...scope.bindings.values()].filter((binding) => binding.kind === "function"),
+  );
+  const ordered = symbols
+    .filter((symbol) => symbol[when] !== undefined)
+    .sort((a, b) => a[when]! - b[when]!);
+  return [...new Set(ordered.flatMap(({ definition }) => definition?.() ?? []))];
+}
+
+/**
+ * Constructors start `main`, and so run again when it restarts. Where there is `init` code or no
+ * `main`, they are given back to go before that. With no `main` the process never ends.
+ */
+export function arrangeConstructors(unit: TranslationUnit, module: Module): FunctionDefinition[] {
+  const units = [...(unit.linked ?? []), unit];
+  const constructors = [
+    ...runUnasked(unit, "runsFirst"),
+    ...units.flatMap((each) => each.constructors ?? []),
+  ];
+  module.destructors = [
+    ...units.toReversed().flatMap((each) => each.destructors ?? []),
+    ...runUnasked(unit, "runsLast").reverse(),
+  ];
+  const isProcess = unit.threads.length === 1 && unit.threads[0].name === "main";
+  if (isProcess) module.main = unit.threads[0].definition;
+  if (!isProcess || unit.init.length > 0) return constructors;
+  module.constructors = constructors;
+  return [];
+}
+
 /**
  * With no recovery code of its own, a `main` that maps a file is its own recovery: it is run again,
  * and only the files and the marks have survived.
  */
-export function setUpProcess(program: Program, unit: TranslationUnit): void {
+export function setUpProcess(
+  program: Program,
+  unit: TranslationUnit,
+  constructorInInit?: FunctionDefinition,
+): void {
   const mappings = instructionsOf(program).filter((each) => each.op === "mapFile");
   const shape = mappings.length > 0 ? mappedShape(unit) : undefined;
   for (const mapping of mappings) mapping.shape = shape;
@@ -94,6 +137,10 @@ export function setUpProcess(program: Program, unit: TranslationUnit): void {
     passArguments(program, thread.entry, program.arguments ?? []);
   }
   if (mappings.length === 0 || program.recovery !== undefined) return;
+  if (constructorInInit) {
+    const message = "a constructor cannot be combined with `init` where `main` restarts";
+    throw unsupported(message, constructorInInit.nameSpan);
+  }
   program.recovery = thread.entry;
   program.restarts = true;
   for (const global of program.globals) global.transient = !global.ghost;

@@ -7,13 +7,12 @@ import { isVariableLength, type Piece, type RecordType, type Type } from "../../
 import type { FieldShape, ScalarShape, Shape } from "../shape";
 import { U64, type IntType } from "../value";
 
-export function floatingPoint(at: Span): Error {
-  return unsupported("floating point is not supported", at);
-}
-
-/** Of an integer or a pointer. */
+/** Of an integer or a pointer, or of the bits of a float. */
 export function intTypeOf(type: Type, at: Span): IntType {
-  if (type.kind === "float") throw floatingPoint(at);
+  if (type.kind === "float") {
+    if (type.bytes > 8) throw unsupported("`long double` is not supported", at);
+    return { bytes: type.bytes, signed: false };
+  }
   if (type.kind === "unknown") throw type.refusal;
   return type.kind === "integer" ? { bytes: type.bytes, signed: type.signed } : U64;
 }
@@ -81,6 +80,8 @@ export function leavesOf(type: Type, at: Span): Leaf[] {
 
 export function scalarShapeOf(type: Type, at: Span): ScalarShape {
   if (type.kind === "pointer") return { kind: "scalar", bytes: 8, signed: false, pointer: true };
+  if (type.kind === "float" && type.bytes <= 8)
+    return { kind: "scalar", bytes: type.bytes, signed: false, isFloat: true };
   return {
     kind: "scalar",
     bytes: sizeOf(type, at),

@@ -2,12 +2,12 @@ import type { Span } from "../../source/source-file";
 import { constantValue } from "../../syntax/c/constant";
 import type { Statement, StatementOf } from "../../syntax/c/tree";
 import { constant, type Operand } from "../instruction";
-import { fromBigInt, I32 } from "../value";
-import { ONE } from "./builder";
+import { fromBigInt, I32, U64 } from "../value";
+import { ONE, ZERO } from "./builder";
 import { branchOn, effect, value, values } from "./expressions";
 import type { Exit, Frame } from "./frame";
 import { lowerInlineAsm } from "./inline-asm";
-import { changeScope, define, exportLocals } from "./locals";
+import { changeScope, cleanUp, define, exportLocals, localsInScope } from "./locals";
 import { intTypeOf } from "./representation";
 
 /** The closing brace or semicolon. */
@@ -104,9 +104,28 @@ function lowerSwitch(f: Frame, { subject, cases, body }: StatementOf<"switch">):
   f.place(after.label);
 }
 
+function lowerComputedGoto(
+  f: Frame,
+  { address, targets, span }: StatementOf<"computedGoto">,
+): void {
+  const given = value(f, address);
+  for (const target of targets()) {
+    if (target.address === undefined) continue;
+    const matches = f.binary("eq", given, constant(fromBigInt(target.address)), U64, span);
+    const exit = { label: f.labelOf(target), lastLocal: target.lastLocal };
+    f.when(matches, span, () => jumpTo(f, exit, span));
+  }
+  f.emit({ op: "assert", condition: ZERO, text: "goto to a label of this function" }, span);
+  f.emit({ op: "return", values: [] }, span);
+}
+
 export function lowerReturn(f: Frame, results: Operand[], span: Span): void {
   exportLocals(f, span);
-  f.emit({ op: "return", values: results }, span);
+  const cleaned = f.hasCleanups ? localsInScope(f).filter(({ cleanup }) => cleanup) : [];
+  const values = cleaned.length > 0 ? results.map((result) => f.snapshot(result, span)) : results;
+  for (const variable of cleaned) cleanUp(f, variable);
+  f.module.callEach(f, f.destructors, span);
+  f.emit({ op: "return", values }, span);
 }
 
 function lower(f: Frame, statement: Statement): void {
@@ -119,6 +138,7 @@ function lower(f: Frame, statement: Statement): void {
     case "declaration":
       for (const variable of statement.variables) {
         if (variable.localDepth !== undefined) f.lastLocal = variable;
+        if (variable.cleanup) f.hasCleanups = true;
         f.guarded(span, () => define(f, variable));
       }
       return;
@@ -138,6 +158,8 @@ function lower(f: Frame, statement: Statement): void {
         { label: f.labelOf(statement.target), lastLocal: statement.target.lastLocal },
         span,
       );
+    case "computedGoto":
+      return lowerComputedGoto(f, statement);
     case "break":
       return jumpTo(f, f.breakTo, span);
     case "continue":

@@ -15,6 +15,7 @@ import type { CodeSpan } from "./token";
 import { withoutConversions, type Expression, type Variable } from "./tree";
 import {
   BOOL,
+  DOUBLE,
   INT,
   isScalar,
   LONG,
@@ -31,7 +32,7 @@ import {
   integer,
   integral,
   mismatch,
-  promote,
+  promotedArgumentType,
   rvalue,
   scalar,
   scaled,
@@ -41,6 +42,10 @@ function checkCount(name: string, given: number, wanted: number, isOpen: boolean
   if (given === wanted || (isOpen && given > wanted)) return;
   const count = `${isOpen ? "at least " : ""}${wanted} argument${wanted === 1 ? "" : "s"}`;
   throw syntaxError(`\`${name}\` takes ${count}, not ${given}`, span);
+}
+
+function unprototyped(argument: Expression): Expression {
+  return convert(argument, promotedArgumentType(argument.type));
 }
 
 export function call(operand: Expression, given: Expression[], span: CodeSpan): Expression {
@@ -54,7 +59,7 @@ export function call(operand: Expression, given: Expression[], span: CodeSpan): 
   const args = given.map((argument, index) =>
     index < parameters.length
       ? assignable(argument, parameters[index].type)
-      : promote(rvalue(argument)),
+      : unprototyped(rvalue(argument)),
   );
   if (operand.kind === "function" && operand.symbol.intrinsic) {
     return convert(intrinsicCall(operand.symbol.intrinsic, name, args, span), returns);
@@ -121,6 +126,8 @@ function intrinsicArgument(kind: ParameterKind, argument: Expression, type: Type
       return assignable(argument, LONG);
     case "size":
       return assignable(argument, SIZE);
+    case "double":
+      return assignable(argument, DOUBLE);
     case "truth":
       return scalar(argument);
     case "rest":
@@ -151,6 +158,7 @@ export function intrinsicCall(
     unsigned: unsignedOf(INT),
     long: LONG,
     size: SIZE,
+    double: DOUBLE,
     pointer: VOID_POINTER,
   };
   return { kind: "intrinsic", name, written, args, type: types[result], span };

@@ -14,6 +14,7 @@ export type ParameterKind =
   | "address"
   | "long"
   | "size"
+  | "double"
   /** A scalar, tested against zero. */
   | "truth"
   | OrderKind
@@ -23,7 +24,7 @@ export type ParameterKind =
 export type OrderKind = "order" | "failureOrder" | "loadOrder" | "storeOrder";
 
 export interface Signature {
-  result: "void" | "value" | "bool" | "int" | "unsigned" | "long" | "size" | "pointer";
+  result: "void" | "value" | "bool" | "int" | "unsigned" | "long" | "size" | "double" | "pointer";
   parameters: ParameterKind[];
 }
 
@@ -77,6 +78,11 @@ const SIGNATURES = {
   __builtin_unreachable: nullary,
   __builtin_trap: nullary,
   __builtin_alloca: signature("pointer", "size"),
+  /** Each takes the address of a `va_list`; the second, a pointer to the argument's type too. */
+  __fenceline_va_start: signature("void", "object"),
+  __fenceline_va_next: signature("pointer", "object", "rest"),
+  __fenceline_sqrt: signature("double", "double"),
+  __fenceline_fmod: signature("double", "double", "double"),
 
   __fenceline_init: signature("void", "object", "value"),
   __fenceline_copy: signature("value", "object"),

@@ -12,6 +12,8 @@ export function spell(expression: Expression): string {
   switch (expression.kind) {
     case "integer":
       return String(expression.value);
+    case "float":
+      return String(expression.value).replace(/^\d+$/, "$&.0");
     case "variable":
       return expression.variable.name;
     case "function":
@@ -25,6 +27,8 @@ export function spell(expression: Expression): string {
       );
     case "binary":
     case "logical":
+      if (expression.operator === "^" && expression.type.kind === "float")
+        return `-${operand(expression.left)}`;
       return `${operand(expression.left)} ${expression.operator} ${operand(expression.right)}`;
     case "call":
     case "intrinsic": {

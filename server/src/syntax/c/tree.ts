@@ -6,6 +6,16 @@ import type { IntrinsicName } from "./intrinsics";
 import type { CodeSpan } from "./token";
 import type { Bits, Field, FunctionType, Type } from "./types";
 
+/** How a name is shared with other translation units. */
+export interface Linkage {
+  /** What the linker knows it by. */
+  name: string;
+  /** A `weak` definition gives way to a `strong` one. An `inline` one may be in many units. */
+  strength: "strong" | "weak" | "inline";
+  /** A word that the text of a unit which defines it will have, if not `name`. */
+  searchFor?: string;
+}
+
 export interface Variable {
   kind: "variable";
   /** Empty for one that the source does not name. */
@@ -19,6 +29,11 @@ export interface Variable {
   align?: number;
   /** Declared `extern`, and not defined so far. */
   isExternal?: boolean;
+  linkage?: Linkage;
+  /** From the `alias` attribute: it is another name for this one of the same unit. */
+  aliasOf?: string;
+  /** Of a local: evaluated whenever its scope is left. */
+  cleanup?: Expression;
   /** Of a string literal: its characters, without the final zero. */
   characters?: number[];
   /** The global of a `mark`. */
@@ -48,6 +63,12 @@ export interface FunctionSymbol {
   definition?: () => FunctionDefinition;
   /** In our headers, `__asm__("name")` says that a call is this intrinsic. */
   intrinsic?: IntrinsicName;
+  linkage?: Linkage;
+  /** As for a variable. */
+  aliasOf?: string;
+  /** The priorities given by the `constructor` and `destructor` attributes. */
+  runsFirst?: number;
+  runsLast?: number;
 }
 
 export interface FunctionDefinition {
@@ -78,7 +99,8 @@ export type BinaryOperator =
 type ExpressionBody =
   /** `spelling` is where a literal or an enumerator is written, be that in a `#define`. */
   | { kind: "integer"; value: bigint; spelling?: Span }
-  | { kind: "float" }
+  /** Never a NaN. Of a `long double`, only the nearest `double`. */
+  | { kind: "float"; value: number }
   | { kind: "variable"; variable: Variable }
   /** `thread.local`, in a condition. */
   | { kind: "threadVariable"; thread: number; variable: Variable }
@@ -90,7 +112,10 @@ type ExpressionBody =
   | { kind: "address"; operand: Expression }
   | { kind: "read"; operand: Expression }
   | { kind: "convert"; operand: Expression }
-  /** The operands have one type, except in a shift. Unary operators are binary with a constant. */
+  /**
+   * The operands have one type, except in a shift. Unary operators are binary with a constant: a
+   * float is negated by `^` with -0.
+   */
   | { kind: "binary"; operator: BinaryOperator; left: Expression; right: Expression }
   /** `pointer ± index`, in elements of `stride` bytes. */
   | {
@@ -127,6 +152,8 @@ export type ExpressionOf<Kind extends Expression["kind"]> = Extract<Expression, 
 export interface JumpTarget {
   /** The latest automatic variable in scope there. */
   lastLocal?: Variable;
+  /** The value of `&&label`, once that has been taken. */
+  address?: bigint;
   /** Set if the target lies in code that could not be read. */
   refusal?: Refusal;
 }
@@ -177,6 +204,8 @@ type StatementBody =
     }
   | { kind: "switch"; subject: Expression; cases: Case[]; body: Statement }
   | { kind: "goto"; target: JumpTarget }
+  /** `goto *address`. `targets` gives the function's labels, once it has all been read. */
+  | { kind: "computedGoto"; address: Expression; targets: () => JumpTarget[] }
   | { kind: "break" }
   | { kind: "continue" }
   | { kind: "return"; value?: Expression }

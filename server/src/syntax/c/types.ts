@@ -19,6 +19,12 @@ export interface IntegerType extends Qualifiers {
   rank: number;
 }
 
+export interface FloatType extends Qualifiers {
+  kind: "float";
+  name: string;
+  bytes: 4 | 8 | 16;
+}
+
 export interface PointerType extends Qualifiers {
   kind: "pointer";
   target: Type;
@@ -49,12 +55,12 @@ export interface FunctionType extends Qualifiers {
 
 export type Type =
   | IntegerType
+  | FloatType
   | PointerType
   | ArrayType
   | RecordType
   | FunctionType
   | (Qualifiers & { kind: "void" })
-  | (Qualifiers & { kind: "float"; name: string; bytes: number })
   /** What an undeclared or unmodelled name stands for. Whatever needs to know more is refused. */
   | (Qualifiers & { kind: "unknown"; refusal: Refusal });
 
@@ -112,9 +118,9 @@ export const LONG_LONG = integer("long long", 8, 5);
 export const INT128 = integer("__int128", 16, 6);
 export const UNSIGNED = unsignedOf(INT);
 export const SIZE = unsignedOf(LONG);
-export const FLOAT: Type = { kind: "float", name: "float", bytes: 4 };
-export const DOUBLE: Type = { kind: "float", name: "double", bytes: 8 };
-export const LONG_DOUBLE: Type = { kind: "float", name: "long double", bytes: 16 };
+export const FLOAT: FloatType = { kind: "float", name: "float", bytes: 4 };
+export const DOUBLE: FloatType = { kind: "float", name: "double", bytes: 8 };
+export const LONG_DOUBLE: FloatType = { kind: "float", name: "long double", bytes: 16 };
 export const VOID_POINTER = pointerTo(VOID);
 
 export function unsignedOf(type: IntegerType): IntegerType {

@@ -1,14 +1,15 @@
 // Builds typed expressions: the conversions and constraints of C11 6.3 and 6.5.
 import { didYouMean } from "../../source/suggest";
 import { constantValue, wrapTo } from "./constant";
-import { fieldNames, pathToField, sizeOf } from "./layout";
-import { syntaxError, unsupported } from "./problems";
+import { fieldNames, layoutOf, pathToField, sizeOf } from "./layout";
+import { syntaxError } from "./problems";
 import { spell } from "./spell";
 import type { CodeSpan, Token } from "./token";
 import { siteOf } from "./token";
-import { isLvalue, type BinaryOperator, type Expression, type Variable } from "./tree";
+import { isLvalue, newVariable, type BinaryOperator, type Expression, type Variable } from "./tree";
 import {
   areCompatible,
+  DOUBLE,
   INT,
   isArithmetic,
   isScalar,
@@ -21,6 +22,7 @@ import {
   unqualified,
   unsignedOf,
   VOID,
+  type RecordType,
   type Type,
 } from "./types";
 
@@ -80,15 +82,28 @@ export function assignable(operand: Expression, target: Type): Expression {
   const type = unqualified(target);
   if (type.kind === "unknown") throw type.refusal;
   const value = rvalue(operand);
-  if (isScalar(type) && isScalar(value.type)) return convert(value, type);
+  const kinds = [type.kind, value.type.kind];
+  const mixes = kinds.includes("float") && kinds.includes("pointer");
+  if (isScalar(type) && isScalar(value.type) && !mixes) return convert(value, type);
   if (type.kind === "record" && areCompatible(type, unqualified(value.type))) return value;
   throw mismatch(`\`${typeName(type)}\``, value);
+}
+
+/** GNU C takes it for a literal that sets the member of the value's type. */
+function castToUnion(value: Expression, type: RecordType, span: CodeSpan): Expression {
+  const field = layoutOf(type, span).fields.find(
+    (field) => !field.bits && areCompatible(unqualified(field.type), unqualified(value.type)),
+  );
+  if (!field) throw mismatch(`the type of a member of \`${typeName(type)}\``, value);
+  const variable = newVariable("", type, span, "automatic");
+  variable.initializer = [{ offset: 0, type: field.type, value }];
+  return rvalue({ kind: "compoundLiteral", variable, type, span });
 }
 
 export function cast(operand: Expression, type: Type, span: CodeSpan): Expression {
   if (type.kind === "void") return { kind: "convert", operand: rvalue(operand), type, span };
   if (type.kind === "record" && type.record.isUnion && operand.type.kind !== "record") {
-    throw unsupported("a cast to a union is not supported", span);
+    return castToUnion(rvalue(operand), type, span);
   }
   const value = assignable(operand, type);
   return { kind: "convert", operand: value, type: value.type, span };
@@ -100,6 +115,11 @@ export function promotedType(type: Type): Type {
 
 export function promote(value: Expression): Expression {
   return convert(value, promotedType(value.type));
+}
+
+/** The default argument promotions, for a parameter that no prototype gives. */
+export function promotedArgumentType(type: Type): Type {
+  return type.kind === "float" && type.bytes === 4 ? DOUBLE : promotedType(type);
 }
 
 /** The usual arithmetic conversions. */
@@ -214,6 +234,7 @@ export function binary(
     return offset(operator, left, right, span);
   if (rightPoints && operator === "+") return offset(operator, right, left, span);
   const compares = /=|^[<>]$/.test(operator);
+  if (leftPoints !== rightPoints) integral(leftPoints ? right : left);
   const common =
     compares && (leftPoints || rightPoints) ? SIZE : operandType(operator, left, right);
   const type = compares ? INT : common;
@@ -233,7 +254,11 @@ export function unary(operator: string, operand: Expression, span: CodeSpan): Ex
   if (operator === "~") return binary("^", operand, constant(-1), span);
   const value = rvalue(operand);
   if (!isArithmetic(value.type)) throw mismatch("a number", value);
-  return binary(operator === "-" ? "-" : "+", constant(0), value, span);
+  const { type } = value;
+  if (type.kind !== "float") return binary(operator === "-" ? "-" : "+", constant(0), value, span);
+  if (operator === "+") return { kind: "convert", operand: value, type, span };
+  const sign: Expression = { kind: "float", value: -0, type, span: { ...span, fromMacro: true } };
+  return { kind: "binary", operator: "^", left: value, right: sign, type, span };
 }
 
 export function logical(

@@ -26,6 +26,13 @@ export interface TranslationUnit {
   annotations: Annotation[];
   /** The annotated threads, or `main` alone, or none. */
   threads: ThreadDefinition[];
+  /** What runs before all else, and what runs when `main` ends, each in order. */
+  constructors?: FunctionDefinition[];
+  destructors?: FunctionDefinition[];
+  /** What has linkage but is not among the bindings of `scope`. */
+  externals?: (Variable | FunctionSymbol)[];
+  /** The other units that this one has been linked with. */
+  linked?: TranslationUnit[];
   init: FunctionDefinition[];
   recovery: FunctionDefinition[];
   /** The functions marked `memento`. */

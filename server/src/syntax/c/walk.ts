@@ -38,7 +38,9 @@ function parts(node: Node): (Node | undefined)[] {
     case "expression":
       return [node.expression];
     case "declaration":
-      return initialValues(node.variables);
+      return [...initialValues(node.variables), ...node.variables.map(({ cleanup }) => cleanup)];
+    case "computedGoto":
+      return [node.address];
     case "block":
       return node.body;
     case "if":

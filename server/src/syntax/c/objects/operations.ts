@@ -14,7 +14,7 @@ import {
 import { constantValue } from "../constant";
 import { parseExpression } from "../parse/expressions";
 import type { Parser } from "../parse/parser";
-import { syntaxError } from "../problems";
+import { syntaxError, unsupported } from "../problems";
 import type { Scope } from "../scope";
 import {
   newVariable,
@@ -126,6 +126,8 @@ class Formula {
 
   toDefinition(): FunctionDefinition {
     const { span } = this;
+    if (this.expression.type.kind === "float")
+      throw unsupported("an operation's values must be integers or pointers, not floats", span);
     const value = cast(this.expression, LONG, span);
     return {
       name: "annotation",

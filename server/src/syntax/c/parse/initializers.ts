@@ -1,7 +1,7 @@
 // C11 6.7.9: designators, and braces that may be left out.
 import type { Span } from "../../../source/source-file";
 import { didYouMean } from "../../../source/suggest";
-import { constantValue } from "../constant";
+import { constantFloat, constantValue } from "../constant";
 import { fieldNames, layoutOf, pathToField, sizeOf } from "../layout";
 import { LimitExceeded, LIMITS } from "../limits";
 import { syntaxError, unsupported } from "../problems";
@@ -34,6 +34,17 @@ interface Level extends Subobject {
 function stringFor(type: Type, value: Expression): number[] | undefined {
   const isText = type.kind === "array" && type.element.kind === "integer";
   return isText && value.kind === "variable" ? value.variable.characters : undefined;
+}
+
+/** So that a `const` variable can stand in a constant expression. */
+function folded(value: Expression): Expression {
+  const { kind, type, span } = value;
+  if (kind === "integer") return value;
+  const known = constantFloat(value) ?? constantValue(value);
+  if (known === undefined) return value;
+  return typeof known === "number"
+    ? { kind: "float", value: known, type, span }
+    : integer(known, type, span);
 }
 
 class InitializerReader {
@@ -82,14 +93,7 @@ class InitializerReader {
       return;
     }
     const value = assignable(given, type);
-    // Folded now, so that a `const` variable can stand in a constant expression.
-    const known = type.isConst && value.kind !== "integer" ? constantValue(value) : undefined;
-    this.add({
-      offset,
-      type,
-      bits: target.bits,
-      value: known === undefined ? value : integer(known, value.type, value.span),
-    });
+    this.add({ offset, type, bits: target.bits, value: type.isConst ? folded(value) : value });
   }
 
   /** A part that is initialised again starts from zero. */
@@ -202,7 +206,8 @@ class InitializerReader {
       for (const entry of element) this.add({ ...entry, offset: entry.offset + copy * stride });
     }
     const once = element.find(
-      ({ value }) => value.kind !== "address" && constantValue(value) === undefined,
+      ({ value }) =>
+        value.kind !== "address" && (constantFloat(value) ?? constantValue(value)) === undefined,
     );
     if (once && this.p.function)
       throw unsupported("a range needs a constant value", once.value.span);

@@ -2,6 +2,7 @@ import { syntaxError, unsupported } from "../problems";
 import { siteOf, type CodeSpan, type Token } from "../token";
 import { newVariable, type Expression } from "../tree";
 import { wrapTo } from "../constant";
+import { literalValue } from "../floating";
 import {
   CHAR,
   DOUBLE,
@@ -19,7 +20,8 @@ import { integer, reference } from "../typing";
 import type { Parser } from "./parser";
 
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?(?:ll?)?|ll?u)$/;
-const FLOATING = /^(?:(?:\d*\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)|0x[\da-f.]+p[-+]?\d+)([fl]?)$/;
+const FLOATING =
+  /^(?:(?:\d*\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)|0x(?=\.?[\da-f])[\da-f]*(?:\.[\da-f]*)?p[-+]?\d+)([fl]?)$/;
 const ESCAPES: Record<string, number> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 
 export function numberLiteral(token: Token, span: CodeSpan): Expression {
@@ -28,11 +30,9 @@ export function numberLiteral(token: Token, span: CodeSpan): Expression {
   if (!match) {
     const suffix = FLOATING.exec(text)?.[1];
     if (suffix === undefined) throw syntaxError(`\`${token.text}\` is not a number`, span);
-    return {
-      kind: "float",
-      type: suffix === "f" ? FLOAT : suffix === "l" ? LONG_DOUBLE : DOUBLE,
-      span,
-    };
+    const type = suffix === "f" ? FLOAT : suffix === "l" ? LONG_DOUBLE : DOUBLE;
+    const value = literalValue(text.slice(0, text.length - suffix.length), type.bytes);
+    return { kind: "float", value, type, span };
   }
   const [, digits, suffix] = match;
   const value = digits.length > 200 ? -1n : BigInt(digits.replace(/^0(?=\d)/, "0o"));
