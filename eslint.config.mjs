@@ -15,6 +15,7 @@ const STAGES = [
   "history",
   "insights",
   "report",
+  "assist",
 ];
 
 const forbid = (files, patterns) => ({
