@@ -74,6 +74,8 @@ interface Transfer {
   bytes: Operand;
 }
 
+export type RuntimeCall = "beginWait" | "endWait" | "stall" | "atThreadExit";
+
 export type Operation =
   // Registers. Each result carries the dependencies of its operands.
   | { op: "move"; to: Register; value: Operand }
@@ -94,7 +96,8 @@ export type Operation =
   | { op: "call"; callee: Operand; args: Operand[]; results: Register[] }
   | { op: "return"; values: Operand[] }
   | { op: "assume"; condition: Operand }
-  | { op: "assert"; condition: Operand; text: string }
+  /** Where it guards against the misuse of a library call, `text` is the whole message. */
+  | { op: "assert"; condition: Operand; text: string; isMisuse?: boolean }
   /** `ofCopy` asks whether a library's copy streams. It is 0 under all models but `pex86`. */
   | { op: "choose"; to: Register; low: Operand; high: Operand; ofCopy?: boolean }
   /** Refuses the file if, and only if, a thread gets here. */
@@ -149,7 +152,7 @@ export type Operation =
 
   // Hardware transactions. Nesting flattens.
   /** `to` gets all ones, or on an abort, a status. One that `isCertain` never aborts by itself. */
-  | { op: "xbegin"; to: Register; isCertain?: boolean }
+  | { op: "xbegin"; to: Register; isCertain?: boolean; name?: string }
   | { op: "xend" }
   | { op: "xabort"; code: Operand }
   /** Flushes every line that the thread has written, between two full fences. */
@@ -161,7 +164,9 @@ export type Operation =
   /** `to` gets what the thread returned, or 0. */
   | { op: "join"; to: Register; handle: Operand }
   | { op: "self"; to: Register }
-  | { op: "exitThread"; value: Operand }
+  | { op: "exitThread"; value: Operand; endsProcess?: boolean }
+  /** What the thread library cannot say in C. See explore/runtime.ts. */
+  | { op: "runtime"; to: Register; call: RuntimeCall; value: Operand }
   /** Leaves a local's final value for conditions. An unset register exports 0. */
   | { op: "export"; slot: number; value: Operand }
   /** In a condition: what `Program.threads[thread]` last exported, or 0. */

@@ -168,6 +168,8 @@ export interface BuildFlags {
   /** `-U`: removed after `defines` and the predefined macros are set. */
   undefines?: readonly string[];
   includeDirs?: readonly string[];
+  /** `-iquote`: searched for `"name.h"` only, before `includeDirs`. */
+  quoteDirs?: readonly string[];
   /** `-include`: read before the file's first line, and looked for as `"name.h"` is. */
   forcedIncludes?: readonly string[];
 }

@@ -14,6 +14,7 @@ import { lowerCall, lowerCallForEffect } from "./calls";
 import type { Frame } from "./frame";
 import { lowerIntrinsic } from "./intrinsics";
 import { allocate, define, localPlace } from "./locals";
+import { lowerOpenCall } from "./open-values";
 import { addressOf, initialize, inMemory, read, write, type Place } from "./places";
 import { leavesOf, targetShape } from "./representation";
 import { inScope, lowerStatement } from "./statements";
@@ -232,14 +233,15 @@ export function values(f: Frame, expression: Expression): Operand[] {
     case "modify":
       return [lowerModify(f, expression)];
     case "call":
-      return lowerCall(f, expression);
+      return lowerOpenCall(f, expression) ?? lowerCall(f, expression);
     case "intrinsic":
       if (expression.name !== "__fenceline_output") return lowerIntrinsic(f, expression);
       throw unsupported(`the result of \`${expression.written}\` is not modelled`, span);
     case "statements":
       return inScope(f, span, () => {
         for (const statement of expression.body) lowerStatement(f, statement);
-        return expression.result ? values(f, expression.result) : [];
+        const result = expression.result ? values(f, expression.result) : [];
+        return f.hasCleanups ? result.map((part) => f.snapshot(part, span)) : result;
       });
     default:
       return lowerRead(f, expression);
@@ -280,7 +282,8 @@ export function effect(f: Frame, expression: Expression): void {
     case "intrinsic":
       return void lowerIntrinsic(f, expression);
     case "call":
-      return lowerCallForEffect(f, expression);
+      if (!lowerOpenCall(f, expression)) lowerCallForEffect(f, expression);
+      return;
     case "comma":
       effect(f, expression.left);
       return effect(f, expression.right);

@@ -1,6 +1,6 @@
 import type { Span } from "../../source/source-file";
 import { recoverable } from "../../syntax/c/problems";
-import type { FunctionDefinition, JumpTarget, Variable } from "../../syntax/c/tree";
+import type { FunctionDefinition, JumpTarget, Statement, Variable } from "../../syntax/c/tree";
 import { isScalar } from "../../syntax/c/types";
 import type { Register } from "../instruction";
 import type { Func } from "../program";
@@ -32,6 +32,8 @@ export class Frame extends Builder {
   lastLocal?: Variable;
   /** Whether any local so far has a `cleanup`. */
   hasCleanups = false;
+  /** Of a function, as opposed to a condition. */
+  body?: Statement;
   breakTo?: Exit;
   continueTo?: Exit;
   exports: Export[] = [];

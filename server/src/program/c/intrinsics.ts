@@ -5,12 +5,19 @@ import { decodeText } from "../../syntax/c/parse/literals";
 import { spell } from "../../syntax/c/spell";
 import { withoutConversions, type Expression } from "../../syntax/c/tree";
 import type { FloatOperator } from "../float";
-import { constant, type FenceKind, type FlushKind, type Operand } from "../instruction";
+import {
+  constant,
+  type FenceKind,
+  type FlushKind,
+  type Operand,
+  type RuntimeCall,
+} from "../instruction";
 import { U64 } from "../value";
+import { beginAtomic } from "./atomic-sections";
 import { ATOMICS, fetchAndApply, wordArgument, type Call, type Lowering } from "./atomics";
 import { ONE, ZERO } from "./builder";
 import { vaNext, vaStart } from "./calls";
-import { effect, truth, value } from "./expressions";
+import { effect, truth, value, values } from "./expressions";
 import type { Frame } from "./frame";
 import { exportLocals } from "./locals";
 import { multiWordCas } from "./mcas";
@@ -58,6 +65,19 @@ function onDoubles(operator: FloatOperator): Lowering {
     const [left, right = ZERO] = operands(f, call);
     return [f.binary(operator, left, right, U64, call.span)];
   };
+}
+
+function runtime(name: RuntimeCall): Lowering {
+  return (f, call) => {
+    const [value = ZERO] = operands(f, call);
+    return [f.compute((to) => ({ op: "runtime", to, call: name, value }), call.span)];
+  };
+}
+
+function literalText(argument: Expression): string {
+  const text = withoutConversions(argument);
+  const literal = text.kind === "address" && text.operand.kind === "variable" && text.operand;
+  return decodeText((literal && literal.variable.characters) || []);
 }
 
 const ignore: Lowering = (f, { args }) => {
@@ -186,10 +206,10 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
   __fenceline_sync_from: (f, { args, span }) =>
     f.emit({ op: "syncFrom", id: value(f, args[0]) }, span),
   __fenceline_abort: fail,
-  __fenceline_unsupported: (f, { args, span }) => {
-    const text = withoutConversions(args[0]);
-    const literal = text.kind === "address" && text.operand.kind === "variable" && text.operand;
-    f.refuse(decodeText((literal && literal.variable.characters) || []), span);
+  __fenceline_unsupported: (f, { args, span }) => f.refuse(literalText(args[0]), span),
+  __fenceline_require: (f, { args, span }) => {
+    const text = literalText(args[1]);
+    f.emit({ op: "assert", condition: value(f, args[0]), text, isMisuse: true }, span);
   },
   __fenceline_nothing: ignore,
   __fenceline_output: ignore,
@@ -206,6 +226,16 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
   __fenceline_aligned_alloc: (f, call) => {
     const { span } = call;
     const [align, bytes] = operands(f, call);
+    const lowBits = f.binary("sub", align, ONE, U64, span);
+    const condition = f.binary(
+      "gt",
+      f.binary("xor", align, lowBits, U64, span),
+      lowBits,
+      U64,
+      span,
+    );
+    const text = "the alignment of this allocation is not a power of two";
+    f.emit({ op: "assert", condition, text, isMisuse: true }, span);
     f.when(f.binary("gt", align, constant(PAGE_BYTES), U64, span), span, () =>
       f.refuse(`an alignment of more than ${PAGE_BYTES} bytes is not supported`, span),
     );
@@ -221,18 +251,28 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
     const [callee, argument] = operands(f, call);
     return [f.compute((to) => ({ op: "spawn", to, callee, args: [argument] }), call.span)];
   },
+  __fenceline_spawn_with: (f, { args: [entry, ...rest], span }) => {
+    const callee = value(f, entry);
+    const args = rest.flatMap((argument) => values(f, argument));
+    return [f.compute((to) => ({ op: "spawn", to, callee, args }), span)];
+  },
   __fenceline_join: (f, call) => {
     const [handle] = operands(f, call);
     return [f.compute((to) => ({ op: "join", to, handle }), call.span)];
   },
   __fenceline_self: (f, { span }) => [f.compute((to) => ({ op: "self", to }), span)],
+  __fenceline_at_thread_exit: runtime("atThreadExit"),
+  __fenceline_begin_wait: runtime("beginWait"),
+  __fenceline_end_wait: runtime("endWait"),
+  __fenceline_stall: runtime("stall"),
+  __fenceline_begin_atomic: (f, { span }) => f.emit(beginAtomic(f.temporary()), span),
   __fenceline_exit_thread: exitThread,
   __fenceline_exit: (f, call) => {
     const status = f.snapshot(value(f, call.args[0]), call.span);
     if (call.written === "exit") f.module.callEach(f, f.module.destructors, call.span);
     exportLocals(f, call.span);
     f.emit({ op: "exitThread", value: status }, call.span);
-    f.module.processExits.add(f.code[f.code.length - 1]);
+    f.module.processExits.add(Object.assign(f.code[f.code.length - 1], { endsProcess: true }));
   },
 };
 

@@ -2,10 +2,10 @@ import type { Diagnostic } from "../../source/diagnostic";
 import type { SourceFile } from "../../source/source-file";
 import type { Annotation } from "../../syntax/annotations/annotation";
 import { isObjectKeyword } from "../../syntax/annotations/objects";
-import { parseC } from "../../syntax/c/parse";
 import { Problems } from "../../syntax/c/problems";
 import type { TranslationUnit } from "../../syntax/c/unit";
 import { walk } from "../../syntax/c/walk";
+import { readUnit } from "../../syntax/read-unit";
 import { addLibrary, markOperations, objectClaimOf } from "../objects/lower";
 import type { Loaded, LoadOptions, Program } from "../program";
 import { applySetting } from "../settings";
@@ -104,28 +104,14 @@ function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptio
   return program;
 }
 
-/** A C++ file is read as C. Where that fails, one message serves better than a C parser's many. */
-function explainedForCpp(source: SourceFile, diagnostics: Diagnostic[]): Diagnostic[] {
-  if (!/\.(cc|cpp|cxx|hh|hpp|hxx)$/i.test(source.path)) return diagnostics;
-  const [{ message, span }] = diagnostics;
-  return [
-    {
-      code: "unsupported",
-      message: `C++ is supported only as far as it is also C: ${message}`,
-      span,
-    },
-  ];
-}
-
 function inOrder(source: SourceFile, diagnostics: Diagnostic[]): Diagnostic[] {
   const rank = ({ span }: Diagnostic) => (span.file === source ? span.start : -1);
   return diagnostics.toSorted((a, b) => rank(a) - rank(b));
 }
 
 export function loadC(source: SourceFile, options: LoadOptions = {}): Loaded {
-  const { unit, diagnostics } = parseC(source, options);
-  if (!unit || diagnostics.length > 0)
-    return { diagnostics: explainedForCpp(source, inOrder(source, diagnostics)) };
+  const { unit, diagnostics } = readUnit(source, options);
+  if (!unit || diagnostics.length > 0) return { diagnostics: inOrder(source, diagnostics) };
   const problems = new Problems();
   const program = problems.guard(source.span(0, 0), () => lowerUnit(unit, problems, options));
   // Our headers' functions are parsed only now, and report to the parser's list.

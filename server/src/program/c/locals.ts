@@ -65,6 +65,7 @@ export function define(f: Frame, variable: Variable): void {
     };
     initialize(f, place, values(f, value), span);
   }
+  if (variable.construction) effect(f, variable.construction);
 }
 
 /** The clean-up may hold scopes and jumps of its own, so it runs in the variable's scope. */

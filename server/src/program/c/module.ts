@@ -6,6 +6,7 @@ import type { FunctionDefinition, FunctionSymbol, Variable } from "../../syntax/
 import { constant, register, type Instruction, type Operand } from "../instruction";
 import { functionAddress, type Func, type FunctionId } from "../program";
 import type { IntType } from "../value";
+import { atomicIfNamedSo } from "./atomic-sections";
 import { ZERO } from "./builder";
 import { Frame, isInRegister, type Export } from "./frame";
 import { Globals } from "./globals";
@@ -76,7 +77,7 @@ export class Module {
     this.ids.set(symbol, id);
   }
 
-  private definitionOf(symbol: FunctionSymbol): FunctionDefinition | undefined {
+  definitionOf(symbol: FunctionSymbol): FunctionDefinition | undefined {
     if (symbol.definition) return symbol.definition();
     if (symbol.intrinsic) return forwardingDefinition(symbol);
     const ours = this.library?.lookup(symbol.name);
@@ -155,6 +156,7 @@ export class Module {
     const { name, nameSpan, body, type } = definition;
     const f = new Frame(this);
     f.exports = this.exports.get(this.threadOf.get(definition) ?? -1) ?? [];
+    f.body = body;
     let parameterCount = 0;
     f.guarded(nameSpan, () => (parameterCount = receiveArguments(f, definition)));
     if (definition === this.main) {
@@ -164,7 +166,7 @@ export class Module {
     for (const statement of body.body) lowerStatement(f, statement);
     const returnsZero = name === "main" && type.returns.kind === "integer";
     lowerReturn(f, returnsZero ? [ZERO] : [], closingSpan(body.span));
-    return f.toFunction(name, nameSpan, parameterCount);
+    return atomicIfNamedSo(f.toFunction(name, nameSpan, parameterCount));
   }
 
   /** Lowers all that has been referred to, and all that that refers to. */

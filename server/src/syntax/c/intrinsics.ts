@@ -155,10 +155,18 @@ const SIGNATURES = {
   __fenceline_free: signature("void", "address"),
 
   __fenceline_spawn: signature("size", "address", "address"),
+  __fenceline_spawn_with: signature("size", "address", "rest"),
   __fenceline_join: signature("size", "size"),
   __fenceline_self: signature("size"),
   __fenceline_exit_thread: signature("void", "size"),
   __fenceline_exit: signature("void", "size"),
+  __fenceline_at_thread_exit: signature("void", "address"),
+  __fenceline_begin_wait: signature("int"),
+  __fenceline_end_wait: signature("void", "long"),
+  __fenceline_stall: nullary,
+  __fenceline_begin_atomic: nullary,
+  /** A `memory-error` unless the condition holds. Takes the message, as a string literal. */
+  __fenceline_require: signature("void", "truth", "address"),
 } satisfies Record<string, Signature>;
 
 export type FetchOperator = "add" | "sub" | "and" | "or" | "xor" | "nand";

@@ -32,6 +32,8 @@ export interface Variable {
   linkage?: Linkage;
   /** From the `alias` attribute: it is another name for this one of the same unit. */
   aliasOf?: string;
+  /** Of a local: evaluated once it has been made, and given any `initializer`. */
+  construction?: Expression;
   /** Of a local: evaluated whenever its scope is left. */
   cleanup?: Expression;
   /** Of a string literal: its characters, without the final zero. */

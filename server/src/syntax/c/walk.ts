@@ -2,14 +2,18 @@ import type { Expression, FunctionDefinition, Statement, Variable } from "./tree
 
 export type Node = Expression | Statement;
 
-function initialValues(variables: Variable[]): Expression[] {
-  return variables.flatMap(({ initializer = [] }) => initializer.map(({ value }) => value));
+function codeOf(variables: Variable[]): (Expression | undefined)[] {
+  return variables.flatMap(({ initializer = [], construction, cleanup }) => [
+    ...initializer.map(({ value }) => value),
+    construction,
+    cleanup,
+  ]);
 }
 
 function parts(node: Node): (Node | undefined)[] {
   switch (node.kind) {
     case "compoundLiteral":
-      return initialValues([node.variable]);
+      return codeOf([node.variable]);
     case "dereference":
       return [node.pointer];
     case "member":
@@ -38,7 +42,7 @@ function parts(node: Node): (Node | undefined)[] {
     case "expression":
       return [node.expression];
     case "declaration":
-      return [...initialValues(node.variables), ...node.variables.map(({ cleanup }) => cleanup)];
+      return codeOf(node.variables);
     case "computedGoto":
       return [node.address];
     case "block":

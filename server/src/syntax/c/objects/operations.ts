@@ -72,7 +72,7 @@ class Formula {
     for (const variable of [this.extra, ...this.parameters]) {
       p.scope.bindings.set(variable.name, variable);
     }
-    const expression = scalar(parseExpression(p));
+    const expression = scalar(p.dialect?.expression() ?? parseExpression(p));
     p.expectEnd();
     walk(expression, (node) => {
       if (node.kind !== "assign" && node.kind !== "modify") return;

@@ -86,6 +86,7 @@ export function forwardingDefinition(symbol: FunctionSymbol): FunctionDefinition
 
 /** Makes a function of the statements of an annotation, which are all of the parser's tokens. */
 export function parseSnippetFunction(p: Parser, name: string, nameSpan: Span): FunctionDefinition {
+  if (p.dialect) return p.dialect.snippetFunction(name, nameSpan);
   const type: FunctionType = {
     kind: "function",
     returns: VOID,

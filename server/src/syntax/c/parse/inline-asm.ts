@@ -19,7 +19,7 @@ function parseOperand(p: Parser, isOutput: boolean): AsmOperand {
   }
   const constraint = parseText(p);
   p.expect("(");
-  const operand = parseExpression(p);
+  const operand = p.dialect?.expression() ?? parseExpression(p);
   p.expect(")");
   const inMemory = needsMemory(constraint) && isLvalue(operand);
   if (isOutput && !inMemory) checkWritable(operand);

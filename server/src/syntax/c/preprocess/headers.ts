@@ -65,7 +65,7 @@ export class Headers {
 
   constructor(
     main: SourceFile,
-    private readonly options: PreprocessOptions & { isCpp?: boolean },
+    private readonly options: PreprocessOptions,
   ) {
     this.files.set(joinPath("", main.path), main);
   }
@@ -76,8 +76,8 @@ export class Headers {
     const ours = (this.options.isCpp && libraryHeader(`c++/${name}`)) || libraryHeader(name);
     if (from.isLibrary || (isSystem && ours)) return ours;
     const here = /^.*[/\\]/.exec(from.path)?.[0] ?? "";
-    const { includeDirs = [], readFile } = this.options;
-    for (const folder of isSystem ? includeDirs : [here, ...includeDirs]) {
+    const { includeDirs = [], quoteDirs = [], readFile } = this.options;
+    for (const folder of isSystem ? includeDirs : [here, ...quoteDirs, ...includeDirs]) {
       const path = joinPath(folder, name);
       if (!this.files.has(path)) {
         const text = readFile?.(path);

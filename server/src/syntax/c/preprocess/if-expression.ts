@@ -5,10 +5,16 @@ import { Parser } from "../parse/parser";
 import { syntaxError } from "../problems";
 import { Scope } from "../scope";
 import { siteOf, type Token } from "../token";
-import { Expander, type Expansions } from "./expander";
+import { Expander, joinTokens, type Expansions } from "./expander";
 import { readHeaderName, type HeaderName } from "./headers";
 
-const QUERIES = /^__has_(include|include_next|builtin|attribute|c_attribute|feature|extension)$/;
+const QUERIES =
+  /^__has_(include|include_next|builtin|attribute|c_attribute|cpp_attribute|feature|extension)$/;
+
+const GNU_ATTRIBUTES =
+  /^_*(aligned|packed|cleanup|alias|weak|constructor|destructor|mode|unused|noreturn)_*$/;
+const CPP_ATTRIBUTES =
+  /^(nodiscard|maybe_unused|likely|unlikely|fallthrough|noreturn|no_unique_address)$/;
 
 export function isDefined(name: string, shared: Expansions): boolean {
   const isBuiltIn = QUERIES.test(name) || /^__(LINE|FILE|COUNTER)__$/.test(name);
@@ -41,7 +47,8 @@ export function evaluateIf(
     if (name.text === "__has_builtin") {
       return (findIntrinsic(operand[0].text) ?? shared.lookup(operand[0].text)) !== undefined;
     }
-    if (name.text === "__has_attribute") return /^_*(aligned|packed)_*$/.test(operand[0].text);
+    if (name.text === "__has_attribute") return GNU_ATTRIBUTES.test(operand[0].text);
+    if (name.text === "__has_cpp_attribute") return CPP_ATTRIBUTES.test(joinTokens(operand));
     if (!name.text.startsWith("__has_include")) return false;
     const header = operand[0].kind === "name" ? Expander.over(shared, operand).rest() : operand;
     return hasHeader(readHeaderName(header, siteOf(name)));

@@ -54,6 +54,7 @@ function checked(macro: Macro): Macro {
 /** Remembers what each name meant earlier, since annotations are parsed after the file. */
 export class MacroTable {
   private readonly histories = new Map<string, { since: number; macro?: Macro }[]>();
+  private readonly saved = new Map<string, (Macro | undefined)[]>();
   /** Counts the changes so far. */
   time = 0;
 
@@ -61,6 +62,18 @@ export class MacroTable {
     const history = this.histories.get(name) ?? [];
     history.push({ since: ++this.time, macro });
     this.histories.set(name, history);
+  }
+
+  /** For `#pragma push_macro`. */
+  push(name: string): void {
+    const saved = this.saved.get(name) ?? [];
+    saved.push(this.get(name));
+    this.saved.set(name, saved);
+  }
+
+  pop(name: string): void {
+    const saved = this.saved.get(name);
+    if (saved?.length) this.set(name, saved.pop());
   }
 
   get(name: string): Macro | undefined {

@@ -16,7 +16,9 @@ export interface PreprocessOptions {
   defines?: Readonly<Record<string, string>>;
   undefines?: readonly string[];
   includeDirs?: readonly string[];
+  quoteDirs?: readonly string[];
   forcedIncludes?: readonly string[];
+  isCpp?: boolean;
   /** For `.S` files: a `#` line that is no directive is a comment, and `$` is not in names. */
   isAssembly?: boolean;
 }
@@ -61,6 +63,8 @@ export class Preprocessor {
   readonly unmodelled = new Map<string, string>();
   /** Where `#pragma pack` changes the greatest alignment of members. */
   readonly packings: { position: number; align?: number }[] = [];
+  /** From `#pragma weak NAME` and `#pragma weak NAME = OTHER`. */
+  readonly weakNames = new Map<string, string | undefined>();
   readonly macros = new MacroTable();
 
   private readonly headers: Headers;
@@ -90,11 +94,20 @@ export class Preprocessor {
     for (const [name, value] of Object.entries(this.options.defines ?? {})) {
       this.defineFromOption(name, value);
     }
-    this.enter(this.source, start);
-    for (const name of preludes.toReversed()) {
-      const header = libraryHeader(name);
-      if (header) this.enter(header, start);
+    const { undefines = [], forcedIncludes = [] } = this.options;
+    for (const name of preludes) this.readAll(libraryHeader(name), start);
+    for (const name of undefines) this.macros.set(name, undefined);
+    for (const name of forcedIncludes) {
+      const header = this.headers.find({ name, isSystem: false }, this.source);
+      if (!header)
+        this.problems.syntax(`cannot find the header \`${name}\` of \`-include\``, start);
+      this.readAll(header, start);
     }
+    this.readAll(this.source, start);
+  }
+
+  private readAll(file: SourceFile | undefined, at: Span): void {
+    if (file) this.enter(file, at);
     for (let token = this.expander.next(); token; token = this.expander.next()) {
       if (token.text === "_Pragma") this.pragmaOperator(token);
       else this.tokens.push(token);
@@ -283,7 +296,14 @@ export class Preprocessor {
     else if (word === "deferred" && file.isLibrary) this.deferred.push(line.slice(1));
     else if (word === "unmodelled" && file.isLibrary) {
       for (const name of line.slice(1)) this.unmodelled.set(name.text, file.path);
-    } else if (word === "omp" || word === "push_macro" || word === "pop_macro") {
+    } else if (word === "push_macro" || word === "pop_macro") {
+      const name = line.at(2)?.text.slice(1, -1) ?? "";
+      if (word === "push_macro") this.macros.push(name);
+      else this.macros.pop(name);
+    } else if (word === "weak") {
+      const [name, , aliasOf] = line.slice(1).map(({ text }) => text);
+      this.weakNames.set(name, aliasOf);
+    } else if (word === "omp" || word === "redefine_extname") {
       throw unsupported(`\`#pragma ${word}\` is not supported`, span);
     }
   }
