@@ -4,6 +4,7 @@ import type { SurvivingMemory } from "../explore/surviving-memory";
 import { speaksOfCrashes } from "../models/choice";
 import type { Claim, FunctionId, Program } from "../program/program";
 import { Refusal } from "../source/diagnostic";
+import { forEachStateBeforeRerun } from "./before-rerun";
 import { reportErrors } from "./errors";
 import { blamedWrite, describeCrash, type CrashFailure } from "./lost-write";
 import { OutcomeSet } from "./outcomes";
@@ -50,6 +51,14 @@ export interface CrashSurveyOptions {
   orderedStates?: { known: Set<string>; isCollecting: boolean };
   /** Called after each crash state, with whether it brought a new failure. */
   afterState(isNewFailure: boolean): void;
+  /** Under `restart`: is shown each run that follows a crash. */
+  onRerun(rerun: Leaf, memory: SurvivingMemory): void;
+}
+
+/** The claims that are judged at one moment. Their conditions follow the observables' readers. */
+interface Tests {
+  claims: Claim[];
+  conditions: FunctionId[];
 }
 
 /** Crashes each execution in every way that matters, and collects what goes wrong. */
@@ -59,9 +68,9 @@ export class CrashSurvey {
   /** Under `restart`: the `allowed` claims that a rerun has met. */
   readonly examples = new Map<Claim, Witness>();
   readonly process = new ProcessWatch();
-  private readonly claims: (Claim & { condition: FunctionId })[];
+  private readonly atEnd: Tests;
+  private readonly beforeRerun: Tests;
   private readonly orderClaim: Claim | undefined;
-  private readonly conditions: FunctionId[];
   private readonly isIdle: boolean;
   private hasNewFailure = false;
   private task = -1;
@@ -71,17 +80,19 @@ export class CrashSurvey {
     private readonly options: CrashSurveyOptions,
   ) {
     this.outcomes = new OutcomeSet(program.observables.filter(({ isGlobal }) => isGlobal));
-    this.claims = program.claims.flatMap((claim) =>
-      "condition" in claim && (claim.kind === "after crash" || program.rerunsThreads)
-        ? [claim]
-        : [],
-    );
     this.orderClaim = program.claims.find(({ kind }) => kind === "persists in order");
     const reads = this.outcomes.observables.map(({ read }) => read);
-    this.conditions = [...reads, ...this.claims.map(({ condition }) => condition)];
+    const testsOf = (claims: (Claim & { condition: FunctionId })[]): Tests => ({
+      claims,
+      conditions: [...reads, ...claims.map(({ condition }) => condition)],
+    });
+    const tested = program.claims.filter((claim) => "condition" in claim);
+    const onCrashes = tested.filter(({ kind }) => kind === "after crash");
+    const onOutcomes = tested.filter(({ kind }) => kind !== "after crash");
+    this.atEnd = testsOf(program.rerunsThreads ? onOutcomes : onCrashes);
+    this.beforeRerun = testsOf(program.rerunsThreads ? onCrashes : []);
     this.isIdle = reads.length === 0 && !speaksOfCrashes(program);
-    for (const { kind, condition, span } of this.claims) {
-      if (kind !== "after crash") continue;
+    for (const { condition, span } of onCrashes) {
       if (!program.functions[condition].code.some(({ op }) => op === "import")) continue;
       const message = "a thread's locals do not survive a crash; name globals, or use `mark`";
       throw new Refusal("unsupported", message, span);
@@ -92,14 +103,31 @@ export class CrashSurvey {
     this.process.see(leaf);
     if (this.isIdle) return this.outcomes.add(leaf, []);
     this.task = leaf.task;
+    const { rerunsThreads } = leaf.runner.program;
+    this.checkBeforeRerun(leaf);
     leaf.forEachCrash((memory, recovery) => {
+      if (rerunsThreads) {
+        this.options.onRerun(recovery!, memory);
+        this.checkBeforeRerun(recovery!);
+      }
       if (recovery) this.checkRecovery(memory, recovery);
       if (this.orderClaim) this.checkOrder(leaf, memory, recovery, this.orderClaim);
       this.endState();
       if (recovery?.isFinished === false) return;
-      leaf.evaluateAfterCrash(this.conditions, memory, recovery, (results) => {
+      leaf.evaluateAfterCrash(this.atEnd.conditions, memory, recovery, (results) => {
         this.outcomes.add(leaf, results);
-        this.checkClaims(leaf, memory, recovery, results);
+        this.checkClaims(this.atEnd, leaf, memory, recovery, results);
+        this.endState();
+      });
+    });
+  }
+
+  private checkBeforeRerun(run: Leaf): void {
+    const { claims, conditions } = this.beforeRerun;
+    if (claims.length === 0 || run.crashes >= (run.runner.program.crashes ?? 1)) return;
+    forEachStateBeforeRerun(run, (memory, recovery) => {
+      run.evaluateAfterCrash(conditions, memory, recovery, (results) => {
+        this.checkClaims(this.beforeRerun, run, memory, recovery, results);
         this.endState();
       });
     });
@@ -134,12 +162,13 @@ export class CrashSurvey {
   }
 
   private checkClaims(
+    { claims }: Tests,
     leaf: Leaf,
     memory: SurvivingMemory,
     recovery: Leaf | undefined,
     results: readonly Evaluation[],
   ): void {
-    this.claims.forEach((claim, index) => {
+    claims.forEach((claim, index) => {
       const result = results[this.outcomes.observables.length + index];
       const describe = (): CrashFailure => {
         const state = this.outcomes.spell(leaf, results, claim.span);

@@ -9,12 +9,14 @@ import {
 } from "../explore/explore";
 import type { Evaluation, Leaf } from "../explore/leaf";
 import type { Share } from "../explore/split";
+import type { SurvivingMemory } from "../explore/surviving-memory";
 import { speaksOfCrashes } from "../models/choice";
 import type { Model } from "../models/model";
 import type { Claim, FunctionId, Program, Question } from "../program/program";
 import { CrashSurvey, type CrashSurveyOptions } from "./crash-survey";
 import { reportErrors } from "./errors";
 import { forbiddenOutcome, outcomeWitness } from "./forbidden-outcome";
+import { afterCrash, describeCrash } from "./lost-write";
 import { breaksRobustness, notRobust } from "./not-robust";
 import { ObjectSurvey } from "./objects/survey";
 import { OutcomeSet } from "./outcomes";
@@ -70,7 +72,9 @@ export class Survey implements Visitor {
     );
     if (model.hasPersistency || speaksOfCrashes(program)) {
       const afterState = (isNew: boolean): void => this.endVisit(isNew);
-      this.crashes = new CrashSurvey(program, { ...options, afterState });
+      const onRerun = (rerun: Leaf, memory: SurvivingMemory): void =>
+        this.checkRobustness(rerun, (finding) => afterCrash(describeCrash(memory, finding)));
+      this.crashes = new CrashSurvey(program, { ...options, afterState, onRerun });
     }
     if (program.library) {
       const hasFailed = (key: string): boolean => this.failures.has(key);
@@ -126,7 +130,7 @@ export class Survey implements Visitor {
     if (isFiltered && this.test(leaf, question.filter!) !== true) return;
     this.options.observer?.visit(leaf);
     reportErrors(leaf, this.sink, this.objects?.excusesWaiting);
-    if (this.asksRobustness && !this.failures.has(ROBUSTNESS)) this.checkRobustness(leaf);
+    this.checkRobustness(leaf);
     if (leaf.isFinished) this.visitFinished(leaf);
     this.objects?.visit(leaf);
     this.endOwnVisit();
@@ -153,10 +157,13 @@ export class Survey implements Visitor {
     if (this.visitsSinceFailure >= patience) throw new Stop("satisfied");
   }
 
-  private checkRobustness(leaf: Leaf): void {
-    if (!breaksRobustness(leaf)) return;
+  private checkRobustness(leaf: Leaf, inContext?: (finding: Finding) => Finding): void {
+    if (!this.asksRobustness || this.failures.has(ROBUSTNESS) || !breaksRobustness(leaf)) return;
     const claim = this.program.claims.find(({ kind }) => kind === "robust");
-    this.sink(ROBUSTNESS, () => notRobust(leaf, claim));
+    this.sink(ROBUSTNESS, () => {
+      const finding = notRobust(leaf, claim);
+      return inContext?.(finding) ?? finding;
+    });
   }
 
   private visitFinished(leaf: Leaf): void {

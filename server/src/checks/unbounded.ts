@@ -34,7 +34,9 @@ export class UnboundedCheck implements Visitor {
   private hasFaultyCondition = false;
 
   static suits(program: Program, model: Model): boolean {
-    return model.isMonitored === true && !program.question && hasKeys(program);
+    // The monitor knows nothing of the runs that follow a crash.
+    if (program.question || program.rerunsThreads) return false;
+    return model.isMonitored === true && hasKeys(program);
   }
 
   constructor(

@@ -29,7 +29,7 @@ export class RdmaCheck {
   private hasLeftOff = false;
 
   constructor(
-    program: Program,
+    private readonly program: Program,
     private readonly model: Model,
     isExhaustive = false,
   ) {
@@ -84,7 +84,8 @@ export class RdmaCheck {
 
   conclude(run: Run): Run {
     const { provesRobust } = this.analysis;
-    const isProved = provesRobust && run.robust !== false;
+    // The proof starts from the initial memory, which a rerun does not.
+    const isProved = provesRobust && run.robust !== false && !this.program.rerunsThreads;
     const findings = [...run.findings, ...this.findings(run.complete, run.robust === true)];
     const isMet = run.findings.some(({ code }) => code === "rdma-unmatched-poll");
     if (!isMet && !run.complete) findings.push(...this.analysis.unmatchedPolls);
