@@ -159,6 +159,7 @@ export abstract class Action {
   private cachedLocalWrite: Action | null | undefined = undefined;
   private cachedReleaseHead: number | undefined = undefined;
   private cachedReleaseFence: number | undefined = undefined;
+  private cachedLastWrite: number | undefined = undefined;
 
   constructor(
     request: Request,
@@ -212,6 +213,12 @@ export abstract class Action {
     return action;
   }
 
+  /** Of a write: the index of the last write of its indivisible step. */
+  get lastWriteOfStep(): number {
+    if (this.group < 0) return this.index;
+    return (this.cachedLastWrite ??= findLastWrite(this));
+  }
+
   /** The thread's latest earlier write to the same location: `lrs` in the Arm model. */
   get localWrite(): Action | undefined {
     if (this.cachedLocalWrite === undefined) {
@@ -251,6 +258,14 @@ export abstract class Action {
       if (isAtomicWrite && action.location === this.location) return action.releaseHead;
     }
     return -1;
+  }
+}
+
+function findLastWrite(write: Action): number {
+  for (let last = write; ;) {
+    const next = last.next(last.value);
+    if (next.kind !== "write" || next.group !== write.group) return last.index;
+    last = next;
   }
 }
 

@@ -16,6 +16,8 @@ export class Views {
     /** Under symmetry reduction: the event of a like thread that `porf` must take in too. */
     private readonly twinOf?: (event: Event) => Event | undefined,
     private readonly hasShortReleases = false,
+    /** Whether to read one write of an indivisible step is to follow them all. */
+    private readonly keepsStepsWhole = false,
   ) {
     this.isHbPorf = synchronisation === "every read" && twinOf === undefined;
   }
@@ -40,6 +42,9 @@ export class Views {
     this.inherit(read);
     if (this.tracksPorf && !sees(read, read.porf, write)) {
       read.porf = this.extend(read.ownPorf, read.porf, write.porf, write);
+      if (this.keepsStepsWhole && write.action.group >= 0) {
+        read.porf[write.threadId] = write.action.lastWriteOfStep + 1;
+      }
     }
     if (this.isHbPorf) {
       read.hb = read.porf;
