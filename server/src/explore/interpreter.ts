@@ -13,6 +13,7 @@ import { cut, fault, Halted, unsupported, type Machine } from "./machine";
 import { dependingOn, type Context, type Operation } from "./operation";
 import { idlePoll, poll, remoteFence, transfer, useConnection } from "./rdma-operations";
 import type { Runner } from "./runner";
+import { callsExitHandler, runtimeCall } from "./runtime";
 import { Step } from "./step";
 import * as storage from "./storage";
 import { asPick, mix } from "./taint";
@@ -108,6 +109,8 @@ export class Interpreter implements Context {
     } else if (instruction?.op === "call") {
       control.call(this, instruction);
       this.goTo(0, ENTRY);
+    } else if (machine.extras.atExit && callsExitHandler(this, instruction)) {
+      this.goTo(0, ENTRY);
     } else {
       const operation = instruction ? this.begin(instruction) : control.returnFrom(this, []);
       const request = operation && this.drive(operation);
@@ -173,6 +176,8 @@ export class Interpreter implements Context {
         return control.spawn(this, instruction);
       case "join":
         return control.join(this, instruction);
+      case "runtime":
+        return runtimeCall(this, instruction);
       case "self":
         return frame.set(instruction.to, machine.thread.identity.key);
       case "clientValue":
@@ -262,6 +267,7 @@ export class Interpreter implements Context {
     this.machine.branchOn(frame.taint(instruction.condition));
     if (frame.read(instruction.condition) !== 0) return;
     if (instruction.op === "assume") throw new Halted({ reason: "assumption" });
+    if (instruction.isMisuse) throw fault("memory-error", instruction.text);
     throw fault("assertion", `the assertion \`${instruction.text}\` can fail`);
   }
 

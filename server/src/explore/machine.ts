@@ -8,6 +8,7 @@ import type { Span } from "../source/source-file";
 import type { Caller, Marker } from "./calls";
 import type { LoopVisit } from "./loops";
 import { PrivateMemory } from "./private-memory";
+import type { Wait } from "./runtime";
 import { CLEAN, mix, type Taint } from "./taint";
 import type { Transaction } from "./transactions";
 
@@ -116,6 +117,10 @@ export interface Extras {
   freshCount?: number;
   caller?: Caller;
   transaction?: Transaction;
+  /** Its latest wait on a condition variable. */
+  wait?: Wait;
+  /** Called with the thread's result as it ends, and ends it. */
+  atExit?: Func;
 }
 
 const NO_EXTRAS: Extras = {

@@ -33,7 +33,9 @@ export function* begin(context: Context, instruction: InstructionOf<"xbegin">): 
   const { runner, machine } = context;
   const { transaction } = machine.extras;
   if (!runner.hasTransactions) {
-    const what = instruction.isCertain ? "`mcas` is" : "hardware transactions are";
+    const what = instruction.isCertain
+      ? `${instruction.name ?? "`mcas`"} is`
+      : "hardware transactions are";
     throw unsupported(`${what} modelled only under \`sc\` and the x86 models`);
   }
   if (transaction) {

@@ -98,7 +98,7 @@ export class ModelLibrary {
   }
 }
 
-function beside(file: string, path: string): string {
+export function beside(file: string, path: string): string {
   if (/^([\\/]|[A-Za-z]:[\\/])/.test(path)) return path;
   return file.replace(/[^\\/]*$/, "") + path.replace(/^\.[\\/]/, "");
 }

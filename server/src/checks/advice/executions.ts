@@ -35,7 +35,10 @@ const objectOf = (block: Block): Candidate["object"] =>
 /** A mutex or a thread's handle means nothing after a crash. */
 function isBookkeeping({ instruction }: ExecutionEvent): boolean {
   const file = instruction?.span.file;
-  return !!file?.isLibrary && /^<(pthread|threads)\.h>$/.test(file.path);
+  return (
+    !!file?.isLibrary &&
+    /^<(pthread\.h|threads\.h|semaphore\.h|fenceline\/threads\/)/.test(file.path)
+  );
 }
 
 /** The writes that the execution ends with. A flush of one serves for those before it too. */

@@ -1,11 +1,10 @@
 // The states of single threads, with those that can only behave alike made one.
 import { isHidden, type Action, type Answer } from "../../execution/action";
-import type { Block, Memory } from "../../execution/memory";
-import { liveRegisters, registersSet } from "../../program/control-flow";
+import type { Memory } from "../../execution/memory";
 import type { Program } from "../../program/program";
 import { instructionsOf } from "../../program/rewrite";
 import { escape } from "../addressing";
-import type { Frame, Machine, Routine } from "../machine";
+import { isPrivateLocal, MachineKeys } from "../machine-keys";
 import type { Step } from "../step";
 
 /** A thread at one action. Unlike steps, which form a tree, these can lead back to each other. */
@@ -33,10 +32,6 @@ export function hasKeys(program: Program): boolean {
   return instructionsOf(program).every(({ op }) => KEYED.includes(op));
 }
 
-function isPrivateLocal(block: Block | undefined): block is Block {
-  return block?.kind === "local" && !block.site.escapes;
-}
-
 /** A weak compare-exchange chooses whether to fail spuriously. Its first choice is not to. */
 export function isWeakChoice({ kind, instruction }: Action): boolean {
   return kind === "choose" && instruction?.op === "cas";
@@ -44,13 +39,15 @@ export function isWeakChoice({ kind, instruction }: Action): boolean {
 
 export class ThreadStates {
   private readonly byKey = new Map<string, ThreadState>();
-  private readonly routineIds = new Map<Routine, number>();
+  private readonly keys: MachineKeys;
 
   constructor(
     private readonly memory: Memory,
     /** Told the size of each key that is made. */
     private readonly spend: (size: number) => void,
-  ) {}
+  ) {
+    this.keys = new MachineKeys(memory);
+  }
 
   of(action: Action): ThreadState {
     const step = action as Step;
@@ -99,47 +96,7 @@ export class ThreadStates {
     const thread = machine.thread.identity.id;
     if (halt?.reason === "finished") return `${thread} = ${previous!.value} ${halt.exports.join()}`;
     if (halt) return `${thread} ${halt.reason}`;
-    const spell = this.speller(machine);
-    const { spawnCount, exports, threadLocals } = machine.extras;
-    const parts: unknown[] = [
-      thread,
-      kind,
-      answers.length,
-      answers.map(spell),
-      machine.allocations,
-    ];
-    parts.push(spawnCount, exports.map(spell));
-    for (const [global, { address }] of threadLocals) parts.push(`t${global}=${spell(address)}`);
-    for (let frame: Frame | undefined = machine.frame; frame; frame = frame.caller) {
-      parts.push(this.frameKey(frame, frame === machine.frame, spell));
-    }
-    for (const [block, cells] of machine.privates.contents()) {
-      const inOrder = [...cells].sort(([a], [b]) => a - b);
-      const values = inOrder.map(([at, { bytes, value }]) => `${at}:${bytes}=${spell(value)}`);
-      parts.push(`${block.site.id}/${block.bytes}@${spell(block.address)}{${values.join()}}`);
-    }
-    return parts.join(" ");
-  }
-
-  /** Of a caller, only what it will read once the call has returned. */
-  private frameKey(frame: Frame, isTop: boolean, spell: (value: Answer) => string): string {
-    const { routine, at, registers, locals } = frame;
-    if (!this.routineIds.has(routine)) this.routineIds.set(routine, this.routineIds.size);
-    routine.live ??= liveRegisters(routine.func.code);
-    const results = isTop ? [] : registersSet(routine.func.code[at]);
-    const live = [...(routine.live.at(isTop ? at : at + 1) ?? [])];
-    const values = live.filter((r) => !results.includes(r)).map((r) => spell(registers[r]));
-    const blocks = locals.map(({ address }) => spell(address));
-    return `f${this.routineIds.get(routine)}.${at}(${values.join()})[${blocks.join()}]`;
-  }
-
-  /** Each call gives its locals new addresses, so a pointer to one goes by its place on the stack. */
-  private speller({ privates }: Machine): (value: Answer) => string {
-    const stack = [...privates.contents()].map(([block]) => block).filter(isPrivateLocal);
-    return (value) => {
-      const block = value === undefined ? undefined : this.memory.blockNear(value);
-      if (!isPrivateLocal(block)) return value === undefined ? "?" : String(value);
-      return `&${stack.indexOf(block)}+${Number(value) - block.address}`;
-    };
+    const state = this.keys.of(machine, answers);
+    return `${thread} ${kind} ${machine.allocations} ${state}`;
   }
 }
