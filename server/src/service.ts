@@ -2,10 +2,12 @@ import { findAdvice, worthShowing } from "./checks/advice";
 import { syntacticRuns } from "./checks/rdma/analysis";
 import { measureCosts } from "./checks/cost";
 import { incomplete } from "./checks/incomplete";
+import { markIgnored } from "./checks/ignores";
 import { findNotReplayable } from "./checks/memento";
 import type { Finding, Run } from "./checks/result";
 import { runModel } from "./checks/run";
 import type { Subject } from "./checks/subject";
+import { unusedIgnores } from "./checks/unused-ignore";
 import { writeWriteRaces } from "./checks/write-write-race";
 import { insightAt } from "./insights/hover";
 import { inlaysOf } from "./insights/inlays";
@@ -103,6 +105,10 @@ class FencelineService implements Service {
     if (options.advice !== false) refusing(checked, () => this.advise(checked, options));
     if (options.hints && checked.subject && !checked.findings.some(isFault)) {
       checked.findings.push(...findRedundant(checked.subject, checked.runs));
+    }
+    if (checked.subject) {
+      const { subject, runs, findings } = checked;
+      findings.push(...unusedIgnores(subject, runs, findings, options));
     }
     if (options.costs || checked.program?.costClaims) addCosts(checked);
     return fileReport(checked, options.drawings === true);
@@ -247,7 +253,7 @@ class FencelineService implements Service {
     }
     const deadline = Date.now() + 1000 * this.settingsFor(opened.source, options).timeoutSeconds!;
     const models = this.models.choose(program, options.models);
-    opened.findings.push(...findNotReplayable(program.unit));
+    opened.findings.push(...markIgnored(program, findNotReplayable(program.unit)));
     opened.program = program;
     opened.subject = {
       program,

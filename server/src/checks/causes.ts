@@ -28,10 +28,11 @@ export class Causes {
   /** Each failure so far as its finding, by the survey's key. */
   findings(): Map<string, Finding> {
     const { program, failures, crashes } = this.survey;
-    const claims = new Map(program.claims.map((claim) => [claimKey(claim), claim]));
+    const claimOf = (key: string): Claim | undefined =>
+      program.claims.find((claim) => key.startsWith(claimKey(claim)));
     const findings = new Map<string, Finding>();
     for (const [key, finding] of failures) {
-      const claim = finding.code === "forbidden-outcome" ? claims.get(key) : undefined;
+      const claim = finding.code === "forbidden-outcome" ? claimOf(key) : undefined;
       findings.set(key, claim ? this.ofOutcome(key, claim, finding) : finding);
     }
     for (const [key, failed] of crashes?.failures ?? [])

@@ -6,7 +6,8 @@ import type { Claim, FunctionId, Program } from "../program/program";
 import { Refusal } from "../source/diagnostic";
 import { forEachStateBeforeRerun } from "./before-rerun";
 import { reportErrors } from "./errors";
-import { blamedWrite, describeCrash, type CrashFailure } from "./lost-write";
+import { isAside } from "./ignores";
+import { blamedWrite, describeCrash, sortFailure, type CrashFailure } from "./lost-write";
 import { OutcomeSet } from "./outcomes";
 import { forEachPersistedState, persistedState, stateKey } from "./persist-order";
 import { ProcessWatch } from "./process";
@@ -17,6 +18,9 @@ import { describe, spellState } from "./words";
 
 /** Of the crash states on which one thing goes wrong, this many are compared for plainness. */
 const FAILURES_COMPARED = 200;
+
+/** Once this many are not ignored, the file fails plainly enough: no more are looked into. */
+const FAILURES_SORTED = 2_000;
 
 /** The ways in which one claim, or one place in recovery, fails. */
 export class CrashFailures {
@@ -76,7 +80,7 @@ export class CrashSurvey {
   private task = -1;
 
   constructor(
-    program: Program,
+    private readonly program: Program,
     private readonly options: CrashSurveyOptions,
   ) {
     this.outcomes = new OutcomeSet(program.observables.filter(({ isGlobal }) => isGlobal));
@@ -141,10 +145,18 @@ export class CrashSurvey {
 
   /** Says whether more failures of this kind are still of use. */
   private fail(key: string, claim: Claim | undefined, make: () => CrashFailure): boolean {
+    const count = this.failures.get(key)?.count ?? 0;
+    if (!this.program.ignores || count >= FAILURES_SORTED) return this.keep(key, claim, make);
+    const failure = make();
+    this.keep(sortFailure(this.program, key, failure), claim, () => failure);
+    return true;
+  }
+
+  private keep(key: string, claim: Claim | undefined, make: () => CrashFailure): boolean {
     let failures = this.failures.get(key);
     if (!failures) {
       this.failures.set(key, (failures = new CrashFailures(claim, this.task)));
-      this.hasNewFailure = true;
+      this.hasNewFailure ||= !isAside(key);
     }
     // Comparing across tasks would make the choice depend on how they were shared out.
     if (failures.task !== this.task) failures.count = FAILURES_COMPARED;

@@ -1,7 +1,9 @@
 import type { EventId, Execution } from "../execution/execution";
-import { findRace } from "../execution/views";
+import type { Event } from "../execution/graph";
+import { findRace, racesOf } from "../execution/views";
 import type { Leaf } from "../explore/leaf";
 import { spanKey } from "../source/source-file";
+import { asideKey, ignoreAt } from "./ignores";
 import type { Finding } from "./result";
 import { faultKey, type Sink } from "./sink";
 import { witnessOf } from "./witness";
@@ -13,12 +15,22 @@ export function reportRaces(leaf: Leaf, sink: Sink): void {
   for (const event of leaf.graph.liveEvents()) {
     const other = event.isSuspect ? findRace(event) : undefined;
     if (!other) continue;
-    // One unordered write is one fault, however many reads it races with.
-    const writes = [event, other].filter(({ kind }) => kind === "write");
-    const spans = writes.map(({ action }) => spanKey(action.place.span));
-    sink(`data-race ${spans.sort().join()}`, () => {
+    const others = leaf.runner.program.ignores ? racesOf(event) : [other];
+    for (const each of others) reportRace(leaf, [event, each], sink);
+  }
+}
+
+/** An `ignore` on either side silences it. */
+function reportRace(leaf: Leaf, pair: [Event, Event], sink: Sink): void {
+  // One unordered write is one fault, however many reads it races with.
+  const writes = pair.filter(({ kind }) => kind === "write");
+  const spans = writes.map(({ action }) => spanKey(action.place.span));
+  const { program } = leaf.runner;
+  const [a, b] = pair.map(({ action }) => ignoreAt(program, action.place, "data-race"));
+  for (const ignoredBy of a && b ? [a, b] : [a ?? b]) {
+    sink(asideKey(`data-race ${spans.sort().join()}`, ignoredBy), () => {
       const snapshot = leaf.snapshot();
-      return raceFinding(leaf, snapshot.idOf(event), snapshot.idOf(other));
+      return { ...raceFinding(leaf, snapshot.idOf(pair[0]), snapshot.idOf(pair[1])), ignoredBy };
     });
   }
 }
@@ -52,6 +64,7 @@ function raceFinding(leaf: Leaf, a: EventId, b: EventId): Finding {
     code: "data-race",
     message: `data race on ${nameOf(execution, culprit)}`,
     span: events[culprit].span!,
+    callers: events[culprit].callers,
     label: `this non-atomic ${side(culprit)}`,
     related: [...related, ...calledFrom(execution, culprit)],
     notes: ["threads synchronise only where an acquire reads from a release"],

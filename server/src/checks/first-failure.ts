@@ -1,11 +1,13 @@
 import type { ExploreOptions } from "../explore/explore";
 import type { Model } from "../models/model";
 import type { Program } from "../program/program";
+import { severityOf } from "../source/diagnostic";
 import { costVerdicts } from "./cost";
 import { incomplete } from "./incomplete";
 import { afterCrash } from "./lost-write";
 import { RdmaCheck } from "./rdma/check";
 import type { Finding } from "./result";
+import { runModel } from "./run";
 import { Survey, type SurveyOptions } from "./survey";
 import { UnboundedCheck } from "./unbounded";
 import { orderedStatesOf } from "./ordered-states";
@@ -19,12 +21,25 @@ export function firstFailure(
   model: Model,
   options: ExploreOptions = {},
 ): Finding | undefined {
+  if (program.ignores) return firstNotIgnored(program, model, options);
   const found = firstInSearch(program, model, options);
   if (found) return found;
   for (const { verdict } of costVerdicts(program, options)) {
     if (verdict.kind !== "holds") return verdict.finding;
   }
   return undefined;
+}
+
+/** An `ignore` names a code, so here each failure must be traced after all. */
+function firstNotIgnored(
+  program: Program,
+  model: Model,
+  options: ExploreOptions,
+): Finding | undefined {
+  const run = runModel(program, model, { ...options, onProgress: undefined, patience: 0 });
+  const left = run.findings.filter((f) => !f.ignoredBy && f.code !== "impossible-outcome");
+  const warnings = left.filter((finding) => severityOf(finding) === "warning");
+  return left.find((finding) => severityOf(finding) === "error") ?? warnings.at(0);
 }
 
 function firstInSearch(

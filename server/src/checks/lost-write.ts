@@ -5,7 +5,9 @@ import type { Crash, EventId, Execution, Witness } from "../execution/execution"
 import type { SurvivingMemory } from "../explore/surviving-memory";
 import { Tag } from "../program/instruction";
 import type { Program } from "../program/program";
-import type { Diagnostic } from "../source/diagnostic";
+import type { Code, Diagnostic } from "../source/diagnostic";
+import type { Ignore } from "../syntax/annotations/annotation";
+import { asideKey, ignoreAt, keyFor } from "./ignores";
 import type { Finding, Outcome } from "./result";
 import { calledFrom, capitalised, labelOn, lineOfEvent, nameOf, spellState } from "./words";
 import { findWrongFlush } from "./missed-write";
@@ -106,6 +108,21 @@ export function blamedWrite(failure: CrashFailure): string {
   return String(loss && failure.witness.execution.events[loss.lost].span?.start);
 }
 
+/** The key to keep it under. Where an ignored loss is among its losses, that takes the blame. */
+export function sortFailure(program: Program, key: string, failure: CrashFailure): string {
+  const { events } = failure.witness.execution;
+  const at = (id: EventId, code: Code): Ignore | undefined =>
+    ignoreAt(program, { ...events[id], span: events[id].span! }, code);
+  for (const loss of program.ignores ? failure.losses : []) {
+    const ignore =
+      at(loss.lost, "missing-flush") ?? at(loss.flush ?? loss.lost, "missing-persist-fence");
+    if (!ignore) continue;
+    failure.losses = [loss];
+    return asideKey(key, ignore);
+  }
+  return keyFor(program, key, failure.consequence);
+}
+
 export function lostWrite(
   code: "missing-flush" | "missing-persist-fence",
   failure: CrashFailure,
@@ -134,6 +151,7 @@ export function lostWrite(
   return {
     ...blame,
     code,
+    haltsAt: consequence.haltsAt,
     message: wrong ? `${message}: ${wrong.reason}` : message,
     related: [
       ...(wrong ? [wrong.label] : []),

@@ -2,6 +2,8 @@ import type { Witness } from "../execution/execution";
 import type { Claim, CostClaim } from "../program/program";
 import type { Diagnostic } from "../source/diagnostic";
 import type { Edit } from "../source/edit";
+import type { Span } from "../source/source-file";
+import type { Ignore } from "../syntax/annotations/annotation";
 
 /** A number, or a string where it is a pointer or beyond 2^53. */
 export type Outcome = Record<string, number | string>;
@@ -20,6 +22,11 @@ export interface Finding extends Diagnostic {
   fixes?: Fix[];
   /** It is there even under SC with every write persisting at once, so no repair is looked for. */
   isInherent?: boolean;
+  /** The calls that lead to `span`, innermost first, where the witness alone cannot tell. */
+  callers?: readonly Span[];
+  /** Where a thread ends because of it, in the execution or in its recovery. */
+  haltsAt?: Span;
+  ignoredBy?: Ignore;
   /** Of a shared search: what identifies the fault, and the task in which it was first met. */
   fault?: string;
   task?: number;

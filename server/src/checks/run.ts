@@ -4,6 +4,8 @@ import type { Program } from "../program/program";
 import { Causes } from "./causes";
 import { costVerdicts } from "./cost";
 import { incomplete } from "./incomplete";
+import { markIgnored } from "./ignores";
+import { maySearchAgain, searchPastIgnored } from "./past-ignored";
 import { RdmaCheck } from "./rdma/check";
 import type { Finding, Run } from "./result";
 import { Survey, type SurveyOptions } from "./survey";
@@ -22,6 +24,7 @@ const QUIET_MILLISECONDS = 200;
 
 export interface RunOptions extends Omit<ExploreOptions, "onProgress"> {
   exhaustive?: boolean;
+  patience?: SurveyOptions["patience"];
   keepsAnswer?: boolean;
   onProgress?: (executions: number, fraction: () => number) => void;
   onFindings?: (findings: Finding[]) => void;
@@ -29,12 +32,14 @@ export interface RunOptions extends Omit<ExploreOptions, "onProgress"> {
 
 /** Checks a program under one model, and gives each claim its verdict. */
 export function runModel(program: Program, model: Model, options: RunOptions = {}): Run {
-  const run = runSearch(program, model, options);
+  const share = maySearchAgain(program) ? undefined : options.share;
+  const run = searchPastIgnored(program, (each) => runSearch(each, model, { ...options, share }));
   run.costClaims = costVerdicts(program, options);
   for (const { verdict } of run.costClaims) {
     if (verdict.kind !== "holds") run.findings.push(verdict.finding);
     if (verdict.kind === "incomplete") Object.assign(run, { complete: false, settled: undefined });
   }
+  markIgnored(program, run.findings);
   return run;
 }
 
@@ -76,8 +81,7 @@ function searchMonitored(program: Program, model: Model, options: RunOptions): R
 function searchModel(
   program: Program,
   model: Model,
-  options: RunOptions &
-    Pick<SurveyOptions, "observer" | "patience"> & { onLook?: (survey: Survey) => void },
+  options: RunOptions & Pick<SurveyOptions, "observer"> & { onLook?: (survey: Survey) => void },
 ): Run {
   const { deadline, isCancelled, unroll, symmetry, share, onFindings } = options;
   const bounds = { deadline, isCancelled, unroll, symmetry };

@@ -17,6 +17,7 @@ import { CrashSurvey, type CrashSurveyOptions } from "./crash-survey";
 import { reportErrors } from "./errors";
 import { forbiddenOutcome, outcomeWitness } from "./forbidden-outcome";
 import { afterCrash, describeCrash } from "./lost-write";
+import { isAside, keyFor } from "./ignores";
 import { breaksRobustness, notRobust } from "./not-robust";
 import { ObjectSurvey } from "./objects/survey";
 import { OutcomeSet } from "./outcomes";
@@ -59,6 +60,7 @@ export class Survey implements Visitor {
   private task = -1;
   private visitsSinceFailure = -1;
   private hasNewFailure = false;
+  private secondLooks = 2_000;
 
   constructor(
     readonly program: Program,
@@ -98,8 +100,10 @@ export class Survey implements Visitor {
     return this.cuts.some((cut) => cut.kind === "stopped" && cut.reason === "satisfied");
   }
 
+  /** Not of those that are set aside. */
   get failureCount(): number {
-    return this.failures.size + (this.crashes?.failures.size ?? 0);
+    const keys = [...this.failures.keys(), ...(this.crashes?.failures.keys() ?? [])];
+    return keys.filter((key) => !isAside(key)).length;
   }
 
   restart(): void {
@@ -143,11 +147,20 @@ export class Survey implements Visitor {
     this.endVisit(isNew);
   }
 
-  private readonly sink: Sink = (key, make) => {
+  /** A fault that is known may yet turn up on an ignored line too. */
+  private wants(key: string): boolean {
+    if (!this.failures.has(key)) return true;
+    return this.program.ignores !== undefined && !isAside(key) && this.secondLooks-- > 0;
+  }
+
+  private readonly sink: Sink = (fault, make) => {
+    if (!this.wants(fault)) return;
+    const finding = make();
+    const key = keyFor(this.program, fault, finding);
     if (this.failures.has(key)) return;
-    this.failures.set(key, make());
+    this.failures.set(key, finding);
     this.tasks.set(key, this.task);
-    this.hasNewFailure = true;
+    this.hasNewFailure ||= !isAside(key);
   };
 
   private endVisit(isNewFailure: boolean): void {
@@ -158,7 +171,7 @@ export class Survey implements Visitor {
   }
 
   private checkRobustness(leaf: Leaf, inContext?: (finding: Finding) => Finding): void {
-    if (!this.asksRobustness || this.failures.has(ROBUSTNESS) || !breaksRobustness(leaf)) return;
+    if (!this.asksRobustness || !this.wants(ROBUSTNESS) || !breaksRobustness(leaf)) return;
     const claim = this.program.claims.find(({ kind }) => kind === "robust");
     this.sink(ROBUSTNESS, () => {
       const finding = notRobust(leaf, claim);

@@ -32,7 +32,8 @@ export function reportThreadFaults(leaf: Leaf, sink: Sink): void {
         related.push({ span: block.span, message: origin });
       }
       const summary = capitalised(`in \`${execution.threads[index].name}\`, ${message}`);
-      return { code, message, span, related, summary, witness: witnessOf(leaf, reads) };
+      const witness = witnessOf(leaf, reads);
+      return { code, message, span, related, summary, witness, callers, haltsAt: span };
     });
   }
 }

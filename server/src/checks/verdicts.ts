@@ -1,7 +1,8 @@
 import { speaksOfCrashes } from "../models/choice";
 import type { Claim } from "../program/program";
 import { impossibleOutcome } from "./forbidden-outcome";
-import { holdsWithinBound, notesOnClients } from "./objects/verdicts";
+import { failureAt } from "./ignores";
+import { holdsWithinBound, notesOnClients, sharedFailure } from "./objects/verdicts";
 import type { Finding, Run, Verdict } from "./result";
 import { claimKey } from "./sink";
 import { ROBUSTNESS, Survey } from "./survey";
@@ -15,7 +16,8 @@ export function assemble(survey: Survey, failures: Map<string, Finding>, warning
   const complete = warnings.length === 0;
   const { symmetry } = survey.conclusion;
   const verdictOf = (claim: Claim): Verdict => {
-    const finding = failures.get(claim.kind === "robust" ? ROBUSTNESS : claimKey(claim));
+    const key = claim.kind === "robust" ? ROBUSTNESS : claimKey(claim);
+    const finding = failureAt(failures, key) ?? sharedFailure(program, claim, failures);
     if (finding) return { kind: "fails", finding };
     const witness = survey.examples.get(claim) ?? survey.crashes?.examples.get(claim);
     if (witness) return { kind: "holds", witness };
@@ -29,7 +31,7 @@ export function assemble(survey: Survey, failures: Map<string, Finding>, warning
     verdict.kind === "fails" ? [verdict.finding] : [],
   );
   const hints = survey.objects?.hints.values() ?? [];
-  const isRobust = failures.has(ROBUSTNESS) ? false : complete || null;
+  const isRobust = failureAt(failures, ROBUSTNESS) ? false : complete || null;
   return {
     model: model.name,
     complete,

@@ -1,4 +1,4 @@
-import { isAbsolute, relative, sep } from "node:path";
+import { basename, isAbsolute, relative, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { version } from "../../../package.json";
 import { herdLog } from "../report/herd-log";
@@ -13,6 +13,7 @@ import type { FileReport } from "../report/types";
 import type { Settings } from "../service-types";
 import { Batch } from "./batch";
 import { sourcesOf, type Checked } from "./checker";
+import { digestOf } from "./digest";
 import { collectInputs, type Input } from "./inputs";
 import { settingsOf, type CommonOptions } from "./options";
 import { ProgressLine } from "./progress";
@@ -31,7 +32,7 @@ interface Printer {
 }
 
 export async function check(paths: string[], options: BatchOptions): Promise<Status> {
-  return runBatch(paths, options, { hints: options.hints }, await printerFor(options), checkStatus);
+  return runBatch(paths, options, { hints: options.hints }, printerFor, checkStatus);
 }
 
 export async function printerFor(options: BatchOptions): Promise<Printer> {
@@ -39,7 +40,8 @@ export async function printerFor(options: BatchOptions): Promise<Printer> {
 }
 
 export async function outcomes(paths: string[], options: BatchOptions): Promise<Status> {
-  const printer = dataPrinter(options) ?? logPrinter(await stderr.palette(options.color));
+  const printer = async (each: BatchOptions): Promise<Printer> =>
+    dataPrinter(each) ?? logPrinter(await stderr.palette(each.color));
   const extras = { repair: false, advice: false, exhaustive: true };
   return runBatch(paths, options, extras, printer, outcomesStatus);
 }
@@ -48,11 +50,17 @@ async function runBatch(
   paths: string[],
   options: BatchOptions,
   extras: Settings,
-  printer: Printer,
+  makePrinter: (options: BatchOptions) => Promise<Printer>,
   statusOf: (report: FileReport) => Status,
 ): Promise<Status> {
-  const { inputs, shard } = divide(collectInputs(paths, options.stdinFilename), options.shard);
-  const settings = { ...settingsOf(options), ...extras, drawings: options.format === "sarif" };
+  const all = collectInputs(paths, options.stdinFilename);
+  const { inputs, shard } = divide(all, options.shard);
+  const printer = await makePrinter({
+    ...options,
+    shard: options.shard && stamped(options.shard, all),
+  });
+  const drawings = options.format === "sarif" || options.shard !== undefined;
+  const settings = { ...settingsOf(options), ...extras, drawings };
   const progress = new ProgressLine(inputs.length);
   const statuses: Status[] = [];
   await new Batch(inputs, settings, options.jobs, shard, {
@@ -68,6 +76,11 @@ async function runBatch(
   progress.clear();
   printer.end(statuses, inputs.length - statuses.length);
   return worstStatus(statuses);
+}
+
+/** Shards that saw different files would leave some out between them. Folders may differ. */
+function stamped(shard: Shard, inputs: Input[]): Shard {
+  return { ...shard, inputs: digestOf(inputs.map(({ path }) => basename(path))) };
 }
 
 /** Shards take whole files in turn. With fewer files than shards, they share each file's search. */
@@ -133,7 +146,7 @@ function jsonPrinter(shard: Shard | undefined): Printer {
   let count = 0;
   stdout.write(jsonReport.opening);
   return {
-    file: ({ report }) => stdout.write(jsonReport.file(report, count++ === 0)),
+    file: ({ report }) => stdout.write(jsonReport.file(report, count++ === 0, shard)),
     end: (_statuses, skipped) => stdout.write(jsonReport.closing(skipped, shard)),
   };
 }

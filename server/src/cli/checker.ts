@@ -4,7 +4,7 @@ import { createService } from "../service";
 import type { CheckOptions, Service } from "../service-types";
 import { SEVERITY, type Code } from "../source/diagnostic";
 import { SourceFile } from "../source/source-file";
-import { readContent, readText } from "./files";
+import { readContent, readText, stampOf } from "./files";
 import type { Input } from "./inputs";
 
 export interface Checked {
@@ -19,7 +19,7 @@ export type Result = Checked | "skipped";
 let service: Service | undefined;
 
 export function fileService(): Service {
-  service ??= createService({ readFile: readText });
+  service ??= createService({ readFile: readText, stampOf, workingFolder: process.cwd() });
   return service;
 }
 
@@ -33,7 +33,7 @@ export function checkInput(input: Input, options: CheckOptions): Result {
   const started = Date.now();
   const document = { path, text: content.text };
   try {
-    if (input.optional && !fileService().isAnnotated(document)) return "skipped";
+    if (input.optional && !fileService().isAnnotated(document, options)) return "skipped";
     const report = fileService().check(document, options);
     return { report, text: document.text, seconds: (Date.now() - started) / 1000 };
   } catch (error) {

@@ -1,9 +1,18 @@
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { decode, MAX_FILE_BYTES, type Decoded, type Undecodable } from "../source/encoding";
+import {
+  decode,
+  MAX_FILE_BYTES,
+  tooLarge,
+  type Decoded,
+  type Undecodable,
+} from "../source/encoding";
 import { pause } from "./terminal";
 
 export const STANDARD_INPUT = 0;
+
+/** For what a program wrote: a `compile_commands.json`, or the report of a shard. */
+export const MAX_DATA_BYTES = 256 * 2 ** 20;
 
 const CHUNK_BYTES = 64 * 1024;
 
@@ -28,12 +37,16 @@ export interface FileContent extends Decoded {
   bytes: Buffer;
 }
 
-export function readContent(file: string | typeof STANDARD_INPUT): FileContent | Undecodable {
+export function readContent(
+  file: string | typeof STANDARD_INPUT,
+  limit = MAX_FILE_BYTES,
+): FileContent | Undecodable {
   let descriptor: number | undefined;
   try {
     descriptor = file === STANDARD_INPUT ? file : fs.openSync(file, "r");
-    const bytes = readBounded(descriptor);
-    const decoded = decode(bytes);
+    if (fs.fstatSync(descriptor).size > limit) return tooLarge(limit);
+    const bytes = readBounded(descriptor, limit);
+    const decoded = decode(bytes, limit);
     return "problem" in decoded ? decoded : { ...decoded, bytes };
   } catch (error) {
     return { problem: causeOf(error) };
@@ -45,8 +58,13 @@ export function readContent(file: string | typeof STANDARD_INPUT): FileContent |
 /** For a file that another names, where a pipe or a device could keep us waiting for ever. */
 export function readText(path: string): string | undefined {
   if (!statOf(path)?.isFile()) return undefined;
-  const content = readContent(path);
+  const content = readContent(path, /\.json$/i.test(path) ? MAX_DATA_BYTES : MAX_FILE_BYTES);
   return "problem" in content ? undefined : content.text;
+}
+
+export function stampOf(path: string): string | undefined {
+  const stats = statOf(path);
+  return stats?.isFile() ? `${stats.ino}:${stats.mtimeMs}:${stats.size}` : undefined;
 }
 
 export function statOf(path: string): fs.Stats | undefined {
@@ -58,13 +76,13 @@ export function statOf(path: string): fs.Stats | undefined {
 }
 
 /** Stops just past the limit, since a pipe has no size to ask for. */
-function readBounded(descriptor: number): Buffer {
+function readBounded(descriptor: number, limit: number): Buffer {
   const chunks: Buffer[] = [];
   let total = 0;
   for (const chunk of readChunks(descriptor)) {
     chunks.push(chunk);
     total += chunk.length;
-    if (total > MAX_FILE_BYTES) break;
+    if (total > limit) break;
   }
   return Buffer.concat(chunks);
 }

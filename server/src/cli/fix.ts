@@ -35,7 +35,8 @@ export async function fix(argument: string, options: FixOptions): Promise<Status
   if (result.kind === "unrepaired") {
     await showReport(result.report, file.text, options);
     const status = checkStatus(result.report);
-    if (status !== Status.Refused) say(`${file.path}: not repaired: ${result.reason}`);
+    const undone = options.tighten && status === Status.Clean ? "tightened" : "repaired";
+    if (status !== Status.Refused) say(`${file.path}: not ${undone}: ${result.reason}`);
     return status === Status.Clean ? Status.Faulty : status;
   }
   if (result.kind === "clean") {

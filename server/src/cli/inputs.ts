@@ -12,7 +12,7 @@ export interface Input {
   problem?: string;
 }
 
-const SOURCE_NAME = /\.(fence|litmus|c|h|cc|cpp|hpp|s|asm)$/i;
+const SOURCE_NAME = /\.(fence|litmus|c|h|cc|cpp|cxx|hh|hpp|hxx|s|asm)$/i;
 const LITMUS_HEADER = /^\s*(C|X86|X86_64|AArch64|RISCV)[ \t]+\S/;
 
 /** The name under which standard input is checked. Its extension picks the language. */

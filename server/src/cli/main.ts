@@ -22,6 +22,7 @@ import {
   wholeNumber,
 } from "./options";
 import { refactor } from "./refactor";
+import { settings } from "./settings";
 import { say } from "./single-file";
 import { stderr, stdout } from "./terminal";
 
@@ -104,6 +105,9 @@ function commands(): Command {
   fileCommand("cost", "count each function's CASes, flushes and fences")
     .addOption(formatOption("text", "json"))
     .action(exitWith(cost));
+  fileCommand("settings", "print the settings that a file is checked with").action(
+    exitWith(settings),
+  );
   program
     .command("merge")
     .description("join the JSON of all the shards into the verdict")

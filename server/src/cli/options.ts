@@ -13,7 +13,12 @@ export interface CommonOptions {
   timeout?: number;
   symmetry?: boolean;
   define?: Record<string, string>;
+  undefine?: string[];
   includeDir?: string[];
+  include?: string[];
+  link?: string[];
+  config?: string | false;
+  compileCommands?: string | false;
   stdinFilename?: string;
   color: ColourChoice;
 }
@@ -26,7 +31,18 @@ export function addCommonOptions(command: Command): Command {
     .option("--timeout <seconds>", "give up on a file after this long", seconds)
     .option("--symmetry", "count once the executions that only swap like threads")
     .option("-D, --define <name[=value]>", "define a macro", addDefine)
-    .option("-I, --include-dir <dir>", "look for headers here too", addFolder)
+    .option("-U, --undefine <name>", "undefine a macro", addUndefine)
+    .option("-I, --include-dir <dir>", "look for headers here too", addPath)
+    .option("--include <file>", "read this header before the first line", addPath)
+    .option("--link <file>", "another source file of the same program", addPath)
+    .option(
+      "--config <file>",
+      "the fenceline.json (default: the nearest above each file)",
+      fullPath,
+    )
+    .option("--no-config", "read no fenceline.json")
+    .option("--compile-commands <path>", "the compile_commands.json, or its folder", fullPath)
+    .option("--no-compile-commands", "read no compile_commands.json")
     .option("--stdin-filename <name>", "the name of `-`, whose extension picks the language")
     .addOption(colourOption());
 }
@@ -48,14 +64,21 @@ export function settingsOf(options: CommonOptions): Settings {
     symmetry: options.symmetry,
     timeoutSeconds: options.timeout,
     defines: options.define,
+    undefines: options.undefine,
     includeDirs: options.includeDir,
+    forcedIncludes: options.include,
+    sources: options.link,
+    config: options.config,
+    compileCommands: options.compileCommands,
   };
 }
 
-/** Accepts herd7's spelling, `-model FILE`. */
+/** Accepts herd7's spelling, `-model FILE`, and a compiler's, `-include FILE`. */
 export function respell(args: readonly string[]): string[] {
   const end = args.includes("--") ? args.indexOf("--") : args.length;
-  return args.map((arg, index) => (arg === "-model" && index < end ? "--model" : arg));
+  return args.map((arg, index) =>
+    /^-(model|include)$/.test(arg) && index < end ? `-${arg}` : arg,
+  );
 }
 
 export function wholeNumber(text: string): number {
@@ -95,6 +118,15 @@ function addDefine(text: string, earlier: Record<string, string> = {}): Record<s
   return { ...earlier, [match[1]]: match[2] ?? "1" };
 }
 
-function addFolder(folder: string, earlier: string[] = []): string[] {
-  return [...earlier, resolve(folder)];
+function addUndefine(name: string, earlier: string[] = []): string[] {
+  if (/^[A-Za-z_]\w*$/.test(name)) return [...earlier, name];
+  throw new InvalidArgumentError("Give the name of a macro.");
+}
+
+function fullPath(path: string): string {
+  return resolve(path);
+}
+
+function addPath(path: string, earlier: string[] = []): string[] {
+  return [...earlier, resolve(path)];
 }

@@ -1,10 +1,13 @@
 // One file's search over several cores, and within one shard of several machines.
+import { basename } from "node:path";
 import type { MessagePort } from "node:worker_threads";
 import { areDividedAlike, mergeShares, standsAlone, withoutShares } from "../report/merge";
 import { asShard, type Shard } from "../report/shard";
 import type { FileReport, Progress } from "../report/types";
 import type { CheckOptions, Settings } from "../service-types";
-import { checkInput, failure, type Checked, type Result } from "./checker";
+import { checkInput, failure, fileService, type Checked, type Result } from "./checker";
+import { digestOf } from "./digest";
+import { readText } from "./files";
 import type { Input } from "./inputs";
 import { closeIfCut, counters, MOST_RUNS, sharing, SOLO_MS } from "./tasks";
 import { startWorker, waitingMessages, type RunningWorker } from "./workers";
@@ -78,22 +81,14 @@ export class SharedSearch {
     };
   }
 
-  private digest({ text }: Checked): string {
-    const { models, unroll, clients, defines, symmetry } = this.settings;
-    const names = models?.map((model) => model.replace(/^.*[\\/]/, ""));
-    const inputs = JSON.stringify([
-      text?.replace(/\r\n?/g, "\n"),
-      names,
-      unroll,
-      clients,
-      defines,
-      symmetry,
-    ]);
-    return process
-      .getBuiltinModule("node:crypto")
-      .createHash("sha256")
-      .update(inputs)
-      .digest("hex");
+  /** Of what decides the search. Folders and line ends may differ from machine to machine. */
+  private digest({ text = "", report }: Checked): string {
+    const settings = fileService().settingsFor({ path: report.path, text }, this.settings);
+    const { models, unroll, clients, defines, undefines, symmetry } = settings;
+    const others = report.dependencies.filter((path) => !/\.json$/i.test(path)).map(readText);
+    const texts = [text, ...others].map((each) => each?.replace(/\r\n?/g, "\n"));
+    const names = models?.map((model) => basename(model));
+    return digestOf([texts, names, unroll, clients, defines, undefines, symmetry]);
   }
 
   private together(progress: Progress): Progress {

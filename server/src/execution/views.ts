@@ -115,6 +115,12 @@ export function coherenceFloor(access: Event): number {
 }
 
 /** An access that conflicts with `access`, where neither happens before the other. */
+export function racesOf(access: Event): Event[] {
+  const { writes, reads } = access.history;
+  const rivals = access.kind === "write" ? [...writes, ...reads] : writes;
+  return rivals.filter((rival) => races(access, rival));
+}
+
 export function findRace(access: Event): Event | undefined {
   const { writes, reads } = access.history;
   for (const write of writes) if (races(access, write)) return write;

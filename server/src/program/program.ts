@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../source/diagnostic";
 import type { ReadFile, SourceFile, Span } from "../source/source-file";
+import type { Ignore } from "../syntax/annotations/annotation";
 import type { TranslationUnit } from "../syntax/c/unit";
 import type { Instruction } from "./instruction";
 import type { ClientBound, Library, ObjectClaim } from "./objects/library";
@@ -158,6 +159,8 @@ export interface Program {
   question?: Question;
   /** From `model`: names or paths. Empty where the file leaves it to the default. */
   models: { name: string; span: Span }[];
+  /** From `ignore`. Missing where there is none. */
+  ignores?: Ignore[];
   unroll?: number;
   crashes?: number;
 }

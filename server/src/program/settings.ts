@@ -18,6 +18,9 @@ export function applySetting(program: Program, annotation: Annotation): void {
     case "crashes":
       program[annotation.kind] = annotation.count;
       break;
+    case "ignore":
+      (program.ignores ??= []).push(...annotation.ignores);
+      break;
     case "arguments":
       program.arguments = annotation.words;
       break;

@@ -6,7 +6,7 @@ import { defaultModelName } from "../models/choice";
 import type { Model } from "../models/model";
 import { loadProgram } from "../program/load";
 import type { Loaded, Program } from "../program/program";
-import { Refusal, severityOf, type Diagnostic } from "../source/diagnostic";
+import { Refusal, severityOf } from "../source/diagnostic";
 import { applyEdits, inTextOrder, type Edit } from "../source/edit";
 import { SourceFile, type Span } from "../source/source-file";
 
@@ -21,9 +21,9 @@ export interface Failure {
 }
 
 /** Whether the diagnostic keeps a file from checking clean. */
-export function isFault(diagnostic: Diagnostic): boolean {
+export function isFault(diagnostic: Finding): boolean {
   const isSerious = ["error", "warning"].includes(severityOf(diagnostic));
-  return isSerious && diagnostic.code !== "impossible-outcome";
+  return isSerious && !diagnostic.ignoredBy && diagnostic.code !== "impossible-outcome";
 }
 
 /** Reads the edited text. */

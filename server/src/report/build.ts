@@ -1,14 +1,15 @@
 import type { Costs } from "../checks/cost";
+import { markIgnored, shownAt, trailOf } from "../checks/ignores";
 import type { Finding, Fix, Run, Verdict } from "../checks/result";
 import { spellState } from "../checks/words";
 import type { Witness } from "../execution/execution";
 import { nextBound, spellBound, type Library } from "../program/objects/library";
 import type { Claim, CostClaim, Program } from "../program/program";
 import { severityOf, type Label } from "../source/diagnostic";
-import { lineOf, rangeOf, spanKey, type SourceFile, type Span } from "../source/source-file";
+import { lineOf, rangeOf, spanKey, type SourceFile } from "../source/source-file";
 import { costReports } from "./costs";
 import { drawWitness } from "./drawing/build";
-import { observationOf } from "./merge";
+import { byIgnoring, observationOf } from "./merge";
 import type {
   ClaimReport,
   ClientsReport,
@@ -37,7 +38,8 @@ export function mergeFindings(runs: readonly Pick<Run, "model" | "findings">[]):
   const merged = new Map<string, Finding>();
   for (const { model, findings } of runs) {
     for (const finding of findings) {
-      const key = `${finding.code} ${spanKey(finding.span)}`;
+      const { code, span, ignoredBy } = finding;
+      const key = `${code} ${spanKey(span)} ${ignoredBy && spanKey(ignoredBy.span)}`;
       const first = merged.get(key) ?? { ...finding, models: [] };
       if (!first.models!.includes(model)) first.models!.push(model);
       merged.set(key, first);
@@ -50,27 +52,19 @@ export function fileReport(checked: Checked, withDrawings: boolean): FileReport 
   const { source, program, runs, findings, dependencies } = checked;
   const draw: Draw = (witness, summary, model) =>
     withDrawings && witness ? drawWitness(witness, summary, model) : undefined;
-  const diagnostics = findings.map((finding) => diagnosticReport(finding, source, draw));
-  diagnostics.sort(({ range: a }, { range: b }) => a.start.line - b.start.line);
+  if (program) markIgnored(program, findings);
+  const all = findings.map((finding) => diagnosticReport(finding, source, draw));
+  all.sort(({ range: a }, { range: b }) => a.start.line - b.start.line);
   const costs = checked.costs && costReports(checked.costs, source);
   const runReports = program ? runs.map((run) => runReport(run, program, draw)) : [];
-  return { path: source.path, runs: runReports, diagnostics, costs, dependencies };
+  return { path: source.path, runs: runReports, ...byIgnoring(all), costs, dependencies };
 }
 
 type Draw = (witness: Witness | undefined, summary: string, model: string) => Drawing | undefined;
 
-/** The user's own line that leads to a place in another file: a call, else the `#include`. */
-function wayTo({ span, witness }: Finding, source: SourceFile): Span {
-  const event = witness?.execution.events.find((candidate) => candidate.span === span);
-  const call = event?.callers.find(({ file }) => file === source);
-  if (call) return call;
-  const name = span.file.path.replace(/^.*[\\/]/, "");
-  const mention = source.text.indexOf(name);
-  return mention < 0 ? source.span(0, 0) : source.span(mention, mention + name.length);
-}
-
 function diagnosticReport(finding: Finding, source: SourceFile, draw: Draw): DiagnosticReport {
   const { code, message, span, label, notes = [], models, fixes = [], witness, summary } = finding;
+  const { ignoredBy } = finding;
   const isElsewhere = span.file.path !== source.path;
   const ownPlace: Label[] = isElsewhere ? [{ span, message: label ?? "here" }] : [];
   const related = [...ownPlace, ...(finding.related ?? [])].filter((l) => !l.span.file.isLibrary);
@@ -78,7 +72,7 @@ function diagnosticReport(finding: Finding, source: SourceFile, draw: Draw): Dia
     code,
     severity: severityOf(finding),
     message,
-    range: rangeOf(isElsewhere ? wayTo(finding, source) : span),
+    range: rangeOf(shownAt(trailOf(finding), source)),
     label: isElsewhere ? undefined : label,
     related: related.map((l) => ({
       path: l.span.file.path,
@@ -88,6 +82,11 @@ function diagnosticReport(finding: Finding, source: SourceFile, draw: Draw): Dia
     notes,
     models,
     fixes: fixes.map(fixReport),
+    ignoredBy: ignoredBy && {
+      path: ignoredBy.span.file.path,
+      range: rangeOf(ignoredBy.span),
+      reason: ignoredBy.reason,
+    },
     fault: finding.fault,
     task: finding.task,
     drawing: draw(witness, summary ?? message, models?.[0] ?? ""),

@@ -102,6 +102,8 @@ export function carryOver(
   after: Program,
   load: (text: string) => Program | undefined,
 ): Known | undefined {
+  // What an `ignore` covers depends on where the lines break.
+  if (before.ignores || after.ignores) return undefined;
   const [old, moved] = [before, after].map(fingerprintOf);
   if (old.text !== moved.text) return undefined;
   const relocation = new Relocation(before.source, after.source);

@@ -1,19 +1,22 @@
+import { flowOf } from "./flow";
 import type { Shard } from "./shard";
-import type { FileReport } from "./types";
+import type { DiagnosticReport, FileReport } from "./types";
 
 const JSON_VERSION = 1;
 
 /** The JSON report in pieces, one file to a line, so that each can be written once it is known. */
 export const jsonReport = {
   opening: `{"version":${JSON_VERSION},"files":[`,
-  file: (report: FileReport, isFirst: boolean): string =>
-    `${isFirst ? "" : ","}\n${JSON.stringify(withoutDrawings(report))}`,
+  file: (report: FileReport, isFirst: boolean, shard?: Shard): string =>
+    `${isFirst ? "" : ","}\n${JSON.stringify(withoutDrawings(report, shard))}`,
   closing: (skipped: number, shard?: Shard): string =>
     `\n],${JSON.stringify({ skipped, shard }).slice(1)}\n`,
 };
 
-function withoutDrawings(report: FileReport): FileReport {
+function withoutDrawings(report: FileReport, shard: Shard | undefined): FileReport {
   const bare = <T extends object>(holder: T): T => ({ ...holder, drawing: undefined });
+  const finding = (each: DiagnosticReport): DiagnosticReport =>
+    bare({ ...each, flow: shard && flowOf(each) });
   return {
     ...report,
     runs: report.runs.map((run) => ({
@@ -21,6 +24,7 @@ function withoutDrawings(report: FileReport): FileReport {
       claims: run.claims.map(bare),
       litmus: run.litmus && bare(run.litmus),
     })),
-    diagnostics: report.diagnostics.map(bare),
+    diagnostics: report.diagnostics.map(finding),
+    ignored: report.ignored?.map(finding),
   };
 }

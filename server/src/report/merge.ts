@@ -1,6 +1,6 @@
 // Joins the reports of searchers that each visited a share of the executions.
 import { VACUOUS } from "../checks/verdicts";
-import type { ClaimReport, DiagnosticReport, FileReport, RunReport, State } from "./types";
+import type { ClaimReport, DiagnosticReport, FileReport, Range, RunReport, State } from "./types";
 
 /** The report that one searcher would have given. Every share must be among the parts. */
 export function mergeShares(parts: readonly FileReport[]): FileReport {
@@ -12,11 +12,30 @@ export function mergeShares(parts: readonly FileReport[]): FileReport {
     return whole ? [whole] : [...parts];
   };
   const runs = first.runs.map((_, index) => mergeRuns(sharesOf(index).map((p) => p.runs[index])));
-  const diagnostics = mergeDiagnostics(
-    parts.flatMap((part) => part.diagnostics),
-    runs,
+  const isUnusedInAll = ({ range }: DiagnosticReport): boolean =>
+    parts.every(({ diagnostics }) => diagnostics.some((d) => isUnusedIgnore(d, range)));
+  const found = parts
+    .flatMap(allFindings)
+    .filter((each) => each.code !== "unused-ignore" || isUnusedInAll(each));
+  return { ...first, runs, ...byIgnoring(mergeDiagnostics(found, runs)) };
+}
+
+function isUnusedIgnore({ code, range: { start } }: DiagnosticReport, at: Range): boolean {
+  return (
+    code === "unused-ignore" &&
+    start.line === at.start.line &&
+    start.character === at.start.character
   );
-  return { ...first, runs, diagnostics };
+}
+
+export function allFindings({ diagnostics, ignored = [] }: FileReport): DiagnosticReport[] {
+  return [...diagnostics, ...ignored];
+}
+
+export function byIgnoring(all: DiagnosticReport[]): Pick<FileReport, "diagnostics" | "ignored"> {
+  const ignored = all.filter(({ ignoredBy }) => ignoredBy);
+  const diagnostics = all.filter(({ ignoredBy }) => !ignoredBy);
+  return { diagnostics, ignored: ignored.length > 0 ? ignored : undefined };
 }
 
 /** Searchers that finished must have cut each search into the same tasks, or the parts do not fit. */
@@ -40,11 +59,7 @@ export function withoutShares(report: FileReport): FileReport {
   return {
     ...report,
     runs: report.runs.map((run) => ({ ...run, share: undefined })),
-    diagnostics: report.diagnostics.map((diagnostic) => ({
-      ...diagnostic,
-      fault: undefined,
-      task: undefined,
-    })),
+    ...byIgnoring(allFindings(report).map((d) => ({ ...d, fault: undefined, task: undefined }))),
   };
 }
 
@@ -118,7 +133,7 @@ function mergeDiagnostics(all: DiagnosticReport[], runs: RunReport[]): Diagnosti
   for (const diagnostic of inOrder) {
     const models = diagnostic.models?.filter((model) => stands(diagnostic, model, runs));
     if (models?.length === 0) continue;
-    const key = diagnostic.fault ?? `${diagnostic.code} ${JSON.stringify(diagnostic.range)}`;
+    const key = diagnostic.fault ?? placeOf(diagnostic);
     const first = merged.get(key) ?? { ...diagnostic, models };
     if (first.models && models) first.models = [...new Set([...first.models, ...models])];
     // A share that saw no counterexample may have played a warning down.
@@ -128,10 +143,14 @@ function mergeDiagnostics(all: DiagnosticReport[], runs: RunReport[]): Diagnosti
   }
   const byPlace = new Map<string, DiagnosticReport>();
   for (const diagnostic of merged.values()) {
-    const place = `${diagnostic.code} ${JSON.stringify(diagnostic.range)}`;
+    const place = placeOf(diagnostic);
     if (!byPlace.has(place)) byPlace.set(place, diagnostic);
   }
   return [...byPlace.values()].sort((a, b) => a.range.start.line - b.range.start.line);
+}
+
+function placeOf({ code, range, ignoredBy }: DiagnosticReport): string {
+  return JSON.stringify([code, range, ignoredBy?.range]);
 }
 
 /** Whether what one share reported is still true of the whole search. */

@@ -1,10 +1,10 @@
 import type * as Sarif from "sarif";
 import { SEVERITY, type Code, type Severity } from "../source/diagnostic";
-import type { Drawing, Scene } from "./drawing/types";
-import { laneTitle } from "./drawing/words";
-import { escapeSarif } from "./escape";
+import { escapeSarif, printable } from "./escape";
+import { flowOf } from "./flow";
+import { allFindings } from "./merge";
 import { isRefusal } from "./status";
-import type { DiagnosticReport, FileReport, Range } from "./types";
+import type { DiagnosticReport, FileReport, Flow, Range } from "./types";
 
 export interface SarifOptions {
   version: string;
@@ -18,14 +18,11 @@ const LEVELS: Record<Severity, Sarif.Result.level> = {
   hint: "note",
 };
 
-/** A longer execution is cut down to the events that matter. */
-const MAX_FLOW_EVENTS = 200;
-
 export function sarifLog(reports: readonly FileReport[], options: SarifOptions): Sarif.Log {
-  const diagnostics = reports.flatMap((report) => report.diagnostics);
+  const diagnostics = reports.flatMap(allFindings);
   const codes = [...new Set(diagnostics.map(({ code }) => code))];
   const results = reports.flatMap((report) =>
-    report.diagnostics.map((diagnostic) => ({
+    allFindings(report).map((diagnostic) => ({
       ruleIndex: codes.indexOf(diagnostic.code),
       ...result(diagnostic, report.path, options),
     })),
@@ -50,8 +47,8 @@ function rule(code: Code): Sarif.ReportingDescriptor {
 }
 
 function result(diagnostic: DiagnosticReport, path: string, options: SarifOptions): Sarif.Result {
-  const { related, fixes, drawing, models } = diagnostic;
-  const threadFlows = drawing ? flows(drawing, options) : [];
+  const { related, fixes, models, ignoredBy } = diagnostic;
+  const flow = flowOf(diagnostic);
   return {
     ruleId: diagnostic.code,
     level: LEVELS[diagnostic.severity],
@@ -73,31 +70,30 @@ function result(diagnostic: DiagnosticReport, path: string, options: SarifOption
         },
       ],
     })),
-    codeFlows:
-      drawing && threadFlows.length > 0 ? [{ message: message(drawing.summary), threadFlows }] : [],
+    codeFlows: flow ? [codeFlow(flow, options)] : [],
+    suppressions: ignoredBy
+      ? [
+          {
+            kind: "inSource",
+            justification: ignoredBy.reason && printable(ignoredBy.reason),
+            location: location(ignoredBy.path, ignoredBy.range, undefined, options),
+          },
+        ]
+      : [],
     properties: models && { models },
   };
 }
 
-/** One flow for each lane, with `executionOrder` running on through the crashes. */
-function flows(drawing: Drawing, options: SarifOptions): Sarif.ThreadFlow[] {
-  let executionOrder = 0;
-  const sceneFlows = (scene: Scene, sceneIndex: number): Sarif.ThreadFlow[] => {
-    const lanes = scene.lanes.map((lane): Sarif.ThreadFlow => {
-      const name = sceneIndex === 0 ? laneTitle(lane) : `${scene.title}: ${laneTitle(lane)}`;
-      return { message: message(name), locations: [] };
-    });
-    for (const { lane, place, text, focus } of scene.events) {
-      if (!place || (!focus && scene.events.length > MAX_FLOW_EVENTS)) continue;
-      lanes[lane].locations.push({
-        location: location(place.path, place.range, text, options),
-        executionOrder: ++executionOrder,
-        importance: focus ? "essential" : "unimportant",
-      });
-    }
-    return lanes.filter((flow) => flow.locations.length > 0);
-  };
-  return drawing.scenes.flatMap(sceneFlows);
+function codeFlow({ summary, threads }: Flow, options: SarifOptions): Sarif.CodeFlow {
+  const threadFlows = threads.map(({ name, steps }): Sarif.ThreadFlow => ({
+    message: message(name),
+    locations: steps.map(({ path, range, text, order, isEssential }) => ({
+      location: location(path, range, text, options),
+      executionOrder: order,
+      importance: isEssential ? "essential" : "unimportant",
+    })),
+  }));
+  return { message: message(summary), threadFlows };
 }
 
 function message(text: string): Sarif.Message {

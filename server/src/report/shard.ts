@@ -1,11 +1,13 @@
 // A shard's report says nothing that only all the shards together can know.
-import { areDividedAlike, mergeShares, withoutShares } from "./merge";
+import { allFindings, areDividedAlike, byIgnoring, mergeShares, withoutShares } from "./merge";
 import type { DiagnosticReport, FileReport, RunReport } from "./types";
 
 export interface Shard {
   /** From 1. */
   index: number;
   count: number;
+  /** Stands for the names of all the files that the shards divide. */
+  inputs?: string;
 }
 
 /** A file of which one shard searched a share. `digest` stands for its text and the options. */
@@ -34,7 +36,7 @@ const verdictOf = (standing: Standing): boolean | null =>
 
 const LONE_SHARD = "only a share of the executions was explored";
 
-function incomplete(message: string, note: string): DiagnosticReport {
+export function incomplete(message: string, note: string): DiagnosticReport {
   const start = { line: 0, character: 0 };
   const range = { start, end: start };
   const parts = { related: [], notes: [note], fixes: [] };
@@ -55,11 +57,12 @@ function undecided(run: RunReport): RunReport {
   };
 }
 
-const needsAllShards = ({ code }: DiagnosticReport): boolean => code === "impossible-outcome";
+const needsAllShards = ({ code }: DiagnosticReport): boolean =>
+  code === "impossible-outcome" || code === "unused-ignore";
 
 function withoutVerdict(report: FileReport, warning: DiagnosticReport): FileReport {
-  const diagnostics = report.diagnostics.filter((diagnostic) => !needsAllShards(diagnostic));
-  return { ...report, runs: report.runs.map(undecided), diagnostics: [...diagnostics, warning] };
+  const certain = allFindings(report).filter((diagnostic) => !needsAllShards(diagnostic));
+  return { ...report, runs: report.runs.map(undecided), ...byIgnoring([...certain, warning]) };
 }
 
 export function asShard(report: FileReport, { index, count }: Shard, digest: string): ShardReport {
@@ -72,7 +75,7 @@ export function asShard(report: FileReport, { index, count }: Shard, digest: str
     robust: standingOf(robust),
     seen: observation,
   }));
-  const share = { digest, runs, withheld: report.diagnostics.filter(needsAllShards) };
+  const share = { digest, runs, withheld: allFindings(report).filter(needsAllShards) };
   return { ...(report.runs.length > 0 ? withoutVerdict(report, warning) : report), share };
 }
 
@@ -88,8 +91,12 @@ function restored({ share, ...report }: ShardReport): FileReport {
       observation: seen,
     };
   });
-  const own = report.diagnostics.filter(({ message }) => !message.startsWith(LONE_SHARD));
-  return { ...report, runs, diagnostics: [...own, ...share.withheld] };
+  const own = allFindings(report).filter(({ message }) => !message.startsWith(LONE_SHARD));
+  return { ...report, runs, ...byIgnoring([...own, ...share.withheld]) };
+}
+
+export function spellMissing(numbers: number[]): string {
+  return [...numbers.slice(0, 20), ...(numbers.length > 20 ? ["…"] : [])].join(", ");
 }
 
 /** `missing` has the numbers of the shards that gave no report. */
@@ -99,7 +106,7 @@ export function mergeShards(shards: readonly ShardReport[], missing: number[]): 
   if (merged.runs.length === 0 || (missing.length === 0 && areDividedAlike(parts))) return merged;
   const gap =
     missing.length > 0
-      ? `shard ${missing.join(", ")} is missing`
+      ? `shard ${spellMissing(missing)} is missing`
       : "the shards did not divide the search alike";
   const note = "run every shard, with the same release of Fenceline";
   return withoutVerdict(merged, incomplete(`not every execution was explored: ${gap}`, note));

@@ -9,11 +9,11 @@ export function tightenedResult(
   original: string,
   repair: FixResult,
   checked: Checked,
-  { fix, isCut }: Tightened,
+  { fix, isCut, obstacle }: Tightened,
 ): FixResult {
   if (!fix) {
-    if (!isCut || repair.kind === "repaired") return repair;
-    const reason = "time ran out before anything could be tightened";
+    if ((!isCut && !obstacle) || repair.kind === "repaired") return repair;
+    const reason = obstacle ?? "time ran out before anything could be tightened";
     return { kind: "unrepaired", reason, report: fileReport(checked, false) };
   }
   const text = applyEdits(checked.source.text, fix.edits);

@@ -25,6 +25,15 @@ export interface RelatedReport {
   message: string;
 }
 
+/** A counterexample, as the places that each thread passes. `order` counts from 1, over all. */
+export interface Flow {
+  summary: string;
+  threads: {
+    name: string;
+    steps: { path: string; range: Range; text: string; order: number; isEssential: boolean }[];
+  }[];
+}
+
 export interface DiagnosticReport {
   code: Code;
   severity: Severity;
@@ -37,9 +46,13 @@ export interface DiagnosticReport {
   models?: string[];
   /** Each has been applied and checked again. */
   fixes: FixReport[];
+  /** Of one in `FileReport.ignored`: the annotation that silences it. */
+  ignoredBy?: { path: string; range: Range; reason?: string };
   /** Only in a share of a search, for merging: what identifies the fault, and when it was met. */
   fault?: string;
   task?: number;
+  /** Only in a shard's JSON, in place of the drawing, so that `merge` can give code flows. */
+  flow?: Flow;
   drawing?: Drawing;
 }
 
@@ -118,6 +131,8 @@ export interface FileReport {
   path: string;
   runs: RunReport[];
   diagnostics: DiagnosticReport[];
+  /** The findings that `//@ ignore` silences. Missing where there are none. */
+  ignored?: DiagnosticReport[];
   /** In a file with a `cost` claim, and wherever they were asked for. */
   costs?: CostReport[];
   /** The other files that were read: headers and `.cat` models. */

@@ -35,10 +35,16 @@ export const SEVERITY = {
   "redundant-fence": "hint",
   "unpersisted-write": "information",
   "unfenced-flush": "information",
+  "unused-ignore": "information",
   incomplete: "warning",
 } as const satisfies Record<string, Severity>;
 
 export type Code = keyof typeof SEVERITY;
+
+/** Those that `//@ ignore` takes. The others say that something was not checked. */
+export const IGNORABLE_CODES = (Object.keys(SEVERITY) as Code[]).filter(
+  (code) => !["syntax", "unsupported", "incomplete", "unused-ignore"].includes(code),
+);
 
 export interface Label {
   span: Span;

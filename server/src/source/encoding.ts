@@ -26,11 +26,13 @@ const UTF32_MARKS = [
   [0, 0, 0xfe, 0xff],
 ];
 
+export function tooLarge(limit: number): Undecodable {
+  return { problem: `it is larger than the limit of ${limit / 2 ** 20} MB` };
+}
+
 /** The one way from a file's bytes to its text. */
-export function decode(bytes: Uint8Array): Decoded | Undecodable {
-  if (bytes.length > MAX_FILE_BYTES) {
-    return { problem: `it is larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MB` };
-  }
+export function decode(bytes: Uint8Array, limit = MAX_FILE_BYTES): Decoded | Undecodable {
+  if (bytes.length > limit) return tooLarge(limit);
   const form = sniffEncoding(bytes);
   if ("problem" in form) return form;
   const { mark } = form;

@@ -1,7 +1,8 @@
 // What is said of the claims about objects once the search is over.
 import type { Witness } from "../../execution/execution";
 import { isCrashClaimKind, spellBound, type ObjectClaim } from "../../program/objects/library";
-import type { Program } from "../../program/program";
+import type { Claim, Program } from "../../program/program";
+import { failureAt } from "../ignores";
 import type { Finding, Verdict } from "../result";
 import { claimKey } from "../sink";
 import { impliesLinearizability, LINEARIZABILITY, objectClaimsOf } from "./survey";
@@ -25,11 +26,7 @@ export function traceObjectFailures(
   inIdealModel: (key: string) => Finding | undefined,
 ): void {
   const claims = objectClaimsOf(program);
-  const covered = claims.filter(
-    (claim) =>
-      findings.has(LINEARIZABILITY) &&
-      (impliesLinearizability(claim) || claim.kind === "causally linearizable"),
-  );
+  const covered = findings.has(LINEARIZABILITY) ? claims.filter(needsLinearizability) : [];
   for (const claim of covered) findings.delete(claimKey(claim));
   for (const [key, finding] of findings) {
     const ideal = TRACEABLE.includes(finding.code) ? inIdealModel(key) : undefined;
@@ -38,11 +35,23 @@ export function traceObjectFailures(
     const note = `this fails even ${when}, so the algorithm is wrong: no fence or flush can help`;
     findings.set(key, { ...ideal, notes: [...(ideal.notes ?? []), note], isInherent: true });
   }
-  for (const claim of covered) findings.set(claimKey(claim), findings.get(LINEARIZABILITY)!);
+}
+
+function needsLinearizability(claim: ObjectClaim): boolean {
+  return impliesLinearizability(claim) || claim.kind === "causally linearizable";
+}
+
+/** The failure, kept under another key, that this claim shares in. */
+export function sharedFailure(
+  program: Program,
+  claim: Claim,
+  findings: Map<string, Finding>,
+): Finding | undefined {
+  if (!("isOnObjects" in claim)) return undefined;
+  if (needsLinearizability(claim)) return failureAt(findings, LINEARIZABILITY);
+  if (claim.kind !== "refines") return undefined;
   // The libraries are swapped all at once, so their claims stand or fall together.
-  const refinements = claims.filter(({ kind }) => kind === "refines").map(claimKey);
-  const mismatch = findings.get(refinements[0]);
-  for (const key of mismatch ? refinements : []) findings.set(key, mismatch!);
+  return failureAt(findings, claimKey(program.claims.find(({ kind }) => kind === "refines")!));
 }
 
 /** A pass is evidence for these clients, and no proof for others. */

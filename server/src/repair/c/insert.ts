@@ -14,7 +14,8 @@ import {
 import type { Block, Entry, Outline, Point } from "./outline";
 
 /** Blanks and whole comments, but for annotations, whose place among the statements matters. */
-const NOTHING_MORE = /^(?:\s|\/\*(?!\s*@)(?:(?!\*\/).)*\*\/)*(?:\/\/(?!\s*@)(?!.*\\$).*)?$/;
+const NOTHING_MORE =
+  /^(?:\s|\/\*(?!\s*@(?!\s*ignore\b))(?:(?!\*\/).)*\*\/)*(?:\/\/(?!\s*@(?!\s*ignore\b))(?!.*\\$).*)?$/;
 const BRACE_ON_ITS_OWN_LINE = /\b(?:if|for|while)\s*\(.*\)\s*[\r\n]\s*\{/;
 
 /** Each statement ends with its semicolon. Of `headers`, the missing ones are included. */

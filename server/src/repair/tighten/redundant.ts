@@ -6,13 +6,13 @@ import type { Barrier } from "../../program/barriers";
 import type { Edit } from "../../source/edit";
 import { textOf } from "../../source/source-file";
 import { Coverage } from "./coverage";
-import { hasPurpose, isOutOfTime, sitesOf, staysClean } from "./trial";
+import { hasIgnoredError, hasPurpose, isOutOfTime, sitesOf, staysClean } from "./trial";
 
 const MAX_QUOTED = 48;
 
 /** For a file that checks clean. Where time runs out, each run gets a note that says so. */
 export function findRedundant(subject: Subject, runs: readonly Run[]): Finding[] {
-  if (!hasPurpose(subject.program)) return [];
+  if (!hasPurpose(subject.program) || hasIgnoredError(runs)) return [];
   const { removable, remove } = sitesOf(subject);
   if (removable.length === 0) return [];
   const coverage = new Coverage(

@@ -1,17 +1,20 @@
 // `fix --tighten`: removes what can go together, and then weakens what is left.
+import { ignoreAt } from "../../checks/ignores";
 import type { Fix, Run } from "../../checks/result";
 import type { Subject } from "../../checks/subject";
 import type { Barrier } from "../../program/barriers";
 import { inTextOrder, type Edit } from "../../source/edit";
 import { spanKey } from "../../source/source-file";
 import { Coverage } from "./coverage";
-import { hasPurpose, isOutOfTime, sitesOf, staysClean } from "./trial";
+import { hasIgnoredError, hasPurpose, isOutOfTime, sitesOf, staysClean } from "./trial";
 
 export interface Tightened {
   /** None where nothing can go. */
   fix?: Fix;
   /** Whether time ran out before everything had been tried. */
   isCut: boolean;
+  /** Why nothing was tried. */
+  obstacle?: string;
 }
 
 /**
@@ -20,6 +23,9 @@ export interface Tightened {
  */
 export function tighten(subject: Subject, runs: readonly Run[]): Tightened {
   if (!hasPurpose(subject.program)) return { isCut: false };
+  if (hasIgnoredError(runs)) {
+    return { isCut: false, obstacle: "an error is ignored, so what the file needs cannot be told" };
+  }
   const { removable, weakenings, remove } = sitesOf(subject);
   const coverage = new Coverage(
     subject,
@@ -33,12 +39,14 @@ export function tighten(subject: Subject, runs: readonly Run[]): Tightened {
   const queue = removable.toSorted((a, b) => depth(a) - depth(b) || b.span.start - a.span.start);
   const removed: Barrier[] = [];
   for (const barrier of queue) {
+    if (isKept(subject, barrier)) continue;
     const isLive = coverage.reaches(barrier.span, removed);
     if (isLive && passes(remove([...removed, barrier]))) removed.push(barrier);
   }
 
   const edits = remove(removed);
   const settled = new Set(removed.map(({ span }) => spanKey(span)));
+  for (const barrier of removable) if (isKept(subject, barrier)) settled.add(spanKey(barrier.span));
   let weakened = 0;
   for (const { span, options } of weakenings) {
     if (settled.has(spanKey(span)) || !coverage.reaches(span, removed)) continue;
@@ -54,6 +62,12 @@ export function tighten(subject: Subject, runs: readonly Run[]): Tightened {
   const isCut = isOutOfTime(subject);
   if (edits.length === 0) return { isCut };
   return { fix: { title: titleOf(removed, weakened, isCut), edits: inTextOrder(edits) }, isCut };
+}
+
+/** By an `ignore` of the hint that it would get. */
+function isKept({ program }: Subject, { span, flushes }: Barrier): boolean {
+  const code = flushes ? "redundant-flush" : "redundant-fence";
+  return ignoreAt(program, { span, callers: [] }, code) !== undefined;
 }
 
 /** Two calls can share one written order, through a macro's parameter. */

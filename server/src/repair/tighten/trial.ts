@@ -6,6 +6,7 @@ import { barriersOf, type Barrier } from "../../program/barriers";
 import { loadProgram } from "../../program/load";
 import type { Program } from "../../program/program";
 import { instructionsOf } from "../../program/rewrite";
+import { severityOf } from "../../source/diagnostic";
 import { applyEdits, type Edit } from "../../source/edit";
 import { SourceFile } from "../../source/source-file";
 import { parseC } from "../../syntax/c/parse";
@@ -21,6 +22,13 @@ export function hasPurpose(program: Program): boolean {
     ({ op, span }) => op === "assert" && !span.file.isLibrary,
   );
   return program.threads.length > 0 && (program.claims.length > 0 || asserts);
+}
+
+/** What a failing claim needs cannot be told by trial, even if its failure is ignored. */
+export function hasIgnoredError(runs: readonly Run[]): boolean {
+  return runs.some(({ findings }) =>
+    findings.some((f) => f.ignoredBy && severityOf(f) === "error"),
+  );
 }
 
 function remoteFences(program: Program): Barrier[] {
@@ -46,14 +54,17 @@ export function isOutOfTime({ bounds: { deadline = Infinity, isCancelled } }: Su
 /** `runs` are those of the text as it stands. An `allowed` claim must keep its verdict in them. */
 export function staysClean(subject: Subject, runs: readonly Run[], edits: Edit[]): boolean {
   if (verify(subject, edits)) return false;
-  const { source, claims } = subject.program;
-  if (!claims.some(({ kind }) => kind === "allowed")) return true;
+  const { source, claims, ignores } = subject.program;
+  if (!ignores && !claims.some(({ kind }) => kind === "allowed")) return true;
   const edited = new SourceFile(source.path, applyEdits(source.text, edits));
   const program = loadProgram(edited, subject.loadOptions).program!;
   return modelsFor(program, subject).every((model, index) => {
     // A further model is one that the edit made the default, in place of the file's only one.
     const before = runs.at(index) ?? runs[0];
-    const { claims: after } = runModel(program, model, subject.bounds);
-    return after.every(({ verdict }, claim) => verdict.kind === before.claims[claim].verdict.kind);
+    const after = runModel(program, model, subject.bounds);
+    if (hasIgnoredError([after])) return false;
+    return after.claims.every(
+      ({ verdict }, claim) => verdict.kind === before.claims[claim].verdict.kind,
+    );
   });
 }

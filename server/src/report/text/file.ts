@@ -51,11 +51,15 @@ function verdict(run: RunReport, report: FileReport, palette: Palette): string {
   const held = run.claims.filter((claim) => claim.holds).length;
   if (run.claims.length > 1) facts.push(`${held} of ${run.claims.length} claims hold`);
 
+  const ignored = report.ignored?.filter((each) => each.models?.includes(run.model) ?? true) ?? [];
+  if (ignored.length > 0) facts.push(`${counted(ignored.length, "finding")} ignored`);
+
   let word: string;
   if (status === Status.Refused) word = palette.red("not checked");
   else if (status === Status.Faulty) word = palette.red("fails");
   else if (status === Status.Incomplete) word = palette.yellow("incomplete");
   else if (run.litmus) word = `${run.observation} observed`;
+  else if (ignored.some(({ severity }) => severity === "error")) word = "no other fault found";
   else word = palette.green(run.claims.length > 0 ? "holds" : "no fault found");
 
   if (run.litmus) {

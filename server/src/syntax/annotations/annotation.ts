@@ -1,3 +1,4 @@
+import type { Code } from "../../source/diagnostic";
 import type { Span } from "../../source/source-file";
 import type { ObjectAnnotation } from "./objects";
 
@@ -17,6 +18,15 @@ export interface Snippet {
   span: Span;
   /** The text to parse: `span`, less the remarks and margins between the lines of a block. */
   lines: Span[];
+}
+
+/** One code of an `ignore` annotation. */
+export interface Ignore {
+  code: Code;
+  span: Span;
+  /** Whole lines. A finding that starts in them is silenced. */
+  covers: Span;
+  reason?: string;
 }
 
 /** What the condition of a `cost` claim may name. */
@@ -43,6 +53,7 @@ export type AnnotationBody =
   | { kind: "mark"; name: Name }
   | { kind: "connect"; queuePair: Name; completionQueue: Name; node: number; signalAll: boolean }
   | { kind: "cost"; name: Name; test: Snippet }
+  | { kind: "ignore"; ignores: Ignore[] }
   | { kind: "restart" }
   /** The next function replays after a crash. */
   | { kind: "memento"; isTrusted: boolean }

@@ -1,5 +1,6 @@
 import { textOf, type SourceFile, type Span } from "../../source/source-file";
 import type { Comment } from "./annotation";
+import { isForeignIgnore } from "./ignore";
 import { leadingKeyword, nearKeyword } from "./keywords";
 
 /** The lines of what may be one annotation. */
@@ -26,7 +27,7 @@ export function hasAnnotation(source: SourceFile): boolean {
   for (const mark of source.text.matchAll(marks)) {
     const start = mark.index + mark[0].length;
     const rest = source.text.slice(start, start + 80).split(/[\r\n]/)[0];
-    if (!leadingKeyword(rest) && !nearKeyword(rest)) continue;
+    if ((!leadingKeyword(rest) && !nearKeyword(rest)) || isForeignIgnore(rest)) continue;
     if (!/\s@$/.test(mark[0]) || !echoesItsLine(source, mark.index, rest)) return true;
   }
   return false;
@@ -84,6 +85,14 @@ function opensEntry(line: string, previous: Span[]): boolean {
   return !isMidExpression && /^($|\s+[\w.])/.test(rest) && !/[;={]/.test(rest);
 }
 
+/** An `ignore` may follow another annotation, as it may follow code. */
+function ignoreInRemark(remark: Span): Entry[] {
+  const mark = /^\s*\/\/\s*@\s*(?=ignore\b)/i.exec(textOf(remark))?.[0];
+  if (mark === undefined) return [];
+  const line = withoutRemark(remark.file.span(remark.start + mark.length, remark.end));
+  return [{ lines: [line], isLoose: false }];
+}
+
 export function entriesOf({ body, isBlock }: Comment): Entry[] {
   const text = textOf(body);
   const mark = MARK.exec(text)?.[0];
@@ -91,16 +100,23 @@ export function entriesOf({ body, isBlock }: Comment): Entry[] {
   const rest = text.slice(mark.length);
   const isLoose = mark.length > 1;
   if (/^[{}]/.test(rest) || (isLoose && echoesItsLine(body.file, body.start, rest))) return [];
+  if (isLoose && isForeignIgnore(rest.trimStart())) return [];
   const content = body.file.span(body.start + mark.length, body.end);
   if (!isBlock) {
     const line = withoutRemark(content);
-    return line.end > line.start ? [{ lines: [line], isLoose }] : [];
+    const own = line.end > line.start ? [{ lines: [line], isLoose }] : [];
+    return [...own, ...ignoreInRemark(body.file.span(line.end, body.end))];
   }
   const entries: Entry[] = [];
+  let last: Entry | undefined;
   for (const line of blockLines(content)) {
-    const last = entries.at(-1);
     if (last && !opensEntry(textOf(line), last.lines)) last.lines.push(line);
-    else entries.push({ lines: [line], isLoose });
+    else entries.push((last = { lines: [line], isLoose }));
+    const remark = /[^\r\n]*/y;
+    remark.lastIndex = line.end - body.start;
+    entries.push(
+      ...ignoreInRemark(body.file.span(line.end, line.end + remark.exec(text)![0].length)),
+    );
   }
   // A documentation comment is prose throughout, unless it starts with a word of ours.
   const opening = entries.length > 0 ? textOf(entries[0].lines[0]) : "";

@@ -23,6 +23,7 @@ export const SUPPORTED_KEYWORDS = [
   "persists in order",
   "robust",
   "cost",
+  "ignore",
   "restart",
   "memento",
   "point",

@@ -3,6 +3,7 @@ import { textOf, type Span } from "../../source/source-file";
 import type { Annotation, AnnotationBody, Comment, Name, PointRole } from "./annotation";
 import { Cursor } from "./cursor";
 import { entriesOf, type Entry } from "./entries";
+import { placeIgnores, readIgnore } from "./ignore";
 import {
   keywordStartingLike,
   leadingKeyword,
@@ -28,6 +29,7 @@ export const FORMS: Record<SupportedKeyword, string> = {
   mark: "mark NAME",
   connect: "connect QP, CQ to N [signal all]",
   cost: "cost FUNCTION: condition",
+  ignore: "ignore CODE, ... [: reason]",
   restart: "restart",
   memento: "memento [trusted]",
   point: "point linearization|publication",
@@ -113,6 +115,8 @@ function readBody(kind: SupportedKeyword, cursor: Cursor): AnnotationBody {
         name: cursor.name("the name of a function"),
         test: cursor.code("a condition"),
       };
+    case "ignore":
+      return readIgnore(cursor);
     case "memento":
       return { kind, isTrusted: cursor.accept(/trusted\b/) !== undefined };
     case "point": {
@@ -208,5 +212,6 @@ export function readAnnotations(comments: readonly Comment[]): Annotations {
       diagnostics.push(error.diagnostic);
     }
   });
+  placeIgnores(annotations, comments);
   return { annotations, diagnostics: [...diagnostics, ...repeatedBounds(annotations)] };
 }
