@@ -172,9 +172,17 @@ export function forRandomPrograms(
     ...program,
     [fc.toStringMethod]: () => `\n${render(program).text}`,
   }));
-  const property = fc.property(printable, (program) => {
+  forRandom(printable, runs, check);
+}
+
+export function forRandom<Case>(
+  cases: fc.Arbitrary<Case>,
+  runs: number,
+  check: (of: Case) => void,
+) {
+  const property = fc.property(cases, (each) => {
     try {
-      check(program);
+      check(each);
     } catch (error) {
       fc.pre(!(error instanceof TooLarge));
       throw error;

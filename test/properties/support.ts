@@ -23,6 +23,26 @@ export function searched(program: Program, model: Model): Execution[] {
   return executions;
 }
 
+/** The finished graphs of a snippet, as sorted texts. None if it takes more than so many steps. */
+export function graphsOf(text: string, model: Model, steps = Infinity): string[] | undefined {
+  const { program, diagnostics } = loadC(new SourceFile("test.fence", text), {});
+  if (!program) throw new Error(diagnostics[0].message);
+  const place = ({ index, thread, position }) =>
+    index < 0 ? "initial" : `${thread.launch.name}.${index}@${position}`;
+  const spell = (event) => (event.kind === "read" ? `R ${place(event.source)}` : event.kind);
+  const spellAll = (event) => (event.kind === "write" ? `W ${event.position}` : spell(event));
+  let graphs: string[] = [];
+  let looks = 0;
+  const visit = ({ isFinished, graph }) => {
+    if (!isFinished) return;
+    const threads = graph.schedule.map(({ events, cursor }) => events.slice(0, cursor));
+    graphs.push(threads.map((events) => events.map(spellAll).join()).join(" | "));
+  };
+  const isCancelled = () => 1024 * looks++ > steps;
+  const cuts = explore(program, model, { visit, restart: () => (graphs = []) }, { isCancelled });
+  return cuts.length > 0 ? undefined : graphs.sort();
+}
+
 /** Skips a program with so many writes to one array that even the search would be slow. */
 export function requireSmall({ threads }: Program) {
   const written = threads

@@ -29,6 +29,8 @@ export class Event {
   isForwarded = false;
   /** A write that made a backward revisit. */
   hasRevisited = false;
+  /** A read whose default is to wait for a revisit, with no source. See `WholeSteps`. */
+  waitsByDefault = false;
   /** Of a choice: the first value that was open to it. */
   firstChoice: Answer = undefined;
   /** May take part in a race or a memory error, which the end of the execution will settle. */
@@ -183,6 +185,7 @@ export class Graph {
     event.source = undefined;
     event.isForwarded = false;
     event.hasRevisited = false;
+    event.waitsByDefault = false;
     thread.events[action.index] = event;
     if (action.location !== undefined) {
       const history = (event.history = this.historyOf(action.location));

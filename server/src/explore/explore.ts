@@ -263,7 +263,9 @@ class Attempt implements Setting {
     const symmetry = isSymmetric ? new Symmetry(graph, program, ordersWrites(model)) : undefined;
     this.symmetry ??= symmetry;
     const parking = canPark && !symmetry ? new Parking(model.hasRaces === true) : undefined;
-    const search = new Search(graph, model, launches, this.budget, { parking, symmetry, splitter });
+    const keepsStepsWhole = ordersWrites(model) && !symmetry;
+    const reductions = { parking, symmetry, splitter, keepsStepsWhole };
+    const search = new Search(graph, model, launches, this.budget, reductions);
     return new Leaf(this, search, runner, crashes);
   }
 }

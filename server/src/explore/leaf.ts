@@ -213,7 +213,8 @@ export class Leaf {
     const { model, runner } = this;
     if (runner.hasLoosePairs && !model.hasLooseUpdates && !this.arePairsAtomic()) return false;
     const hasShakyEdges = runner.hasConditionalWrites && model.hasGlobalOrder && model.dependencies;
-    if ((runner.hasGroups || hasShakyEdges) && !this.isOrderAcyclic()) return false;
+    const mayBeTorn = runner.hasGroups && !this.search.wholeSteps;
+    if ((mayBeTorn || hasShakyEdges) && !this.isOrderAcyclic()) return false;
     return model.filter?.(this.snapshot().execution) ?? true;
   }
 

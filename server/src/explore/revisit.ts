@@ -64,6 +64,7 @@ export class Revisits {
     let latest = event;
     if (event.kind === "read") {
       const source = sourceOf(event);
+      if (event.waitsByDefault) return source === undefined;
       if (source === undefined) return false;
       if (source.stamp > event.stamp && !this.isInPrefix(source)) return false;
       latest = source;

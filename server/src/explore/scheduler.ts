@@ -1,6 +1,7 @@
 import type { Action } from "../execution/action";
 import type { Graph, GraphThread } from "../execution/graph";
 import type { Symmetry } from "./symmetry";
+import { isWaiting } from "./whole-steps";
 
 /** Whether the thread goes no further, and will have done nothing that others can notice. */
 export function isBlocked({ halt }: Action): boolean {
@@ -30,7 +31,7 @@ export function nextThread(
 function canMove(graph: Graph, thread: GraphThread, symmetry: Symmetry | undefined): boolean {
   const { next } = thread;
   if (next === undefined || next.halt !== undefined || symmetry?.holdsBack(thread)) return false;
-  if (next.kind !== "join") return true;
+  if (next.kind !== "join") return next.group < 0 || !isWaiting(thread);
   symmetry?.requireJoinedTogether(next);
   return graph.threads[next.target]?.next?.halt?.reason === "finished";
 }

@@ -12,12 +12,15 @@ import { Revisits } from "./revisit";
 import { isBlocked, nextThread } from "./scheduler";
 import type { Symmetry } from "./symmetry";
 import type { SurvivingMemory } from "./surviving-memory";
+import { isWaiting, WholeSteps } from "./whole-steps";
 
 /** The optional ways in which a search visits fewer graphs. */
 export interface Reductions {
   parking?: Parking;
   symmetry?: Symmetry;
   splitter?: Splitter;
+  /** Otherwise the search tears indivisible steps, and leaves it to `Leaf` to drop those graphs. */
+  keepsStepsWhole?: boolean;
 }
 
 /**
@@ -26,6 +29,7 @@ export interface Reductions {
  */
 export class Search {
   readonly checker: Checker;
+  readonly wholeSteps: WholeSteps | undefined;
   private readonly views: Views;
   private readonly revisits: Revisits;
   private readonly parking: Parking | undefined;
@@ -46,7 +50,7 @@ export class Search {
     model: Model,
     launches: Launch[],
     private readonly budget: Budget,
-    { parking, symmetry, splitter }: Reductions,
+    { parking, symmetry, splitter, keepsStepsWhole }: Reductions,
   ) {
     this.parking = parking;
     this.symmetry = symmetry;
@@ -59,7 +63,9 @@ export class Search {
       model.growth === undefined,
       twinOf,
       model.hasShortReleases,
+      keepsStepsWhole,
     );
+    this.wholeSteps = keepsStepsWhole ? new WholeSteps(graph, this.checker) : undefined;
     this.revisits = new Revisits(graph, model.growth, model.lacksCoherence);
     this.forwards = model.growth?.forwards === true;
     this.hasRaces = model.hasRaces === true;
@@ -75,10 +81,12 @@ export class Search {
     for (;;) {
       // A step on a large graph can cost a pass over it.
       this.budget.spend(1 + (graph.size >> 7));
-      const thread = nextThread(graph, this.current, this.symmetry);
+      const steps = this.wholeSteps?.isNeeded ? this.wholeSteps : undefined;
+      const thread = steps?.openThread() ?? nextThread(graph, this.current, this.symmetry);
       if (this.isOwn(thread === undefined)) {
-        if (thread === undefined) visit();
-        else if (this.extend(thread)) continue;
+        if (thread === undefined) {
+          if (!steps || !graph.schedule.some(isWaiting)) visit();
+        } else if (this.extend(thread)) continue;
       }
       if (!this.backtrack()) break;
     }
@@ -111,6 +119,7 @@ export class Search {
     this.current = thread;
     const event = graph.push(thread, action);
     views.inherit(event);
+    if (action.group >= 0 && this.wholeSteps) this.wholeSteps.isNeeded = true;
     switch (action.kind) {
       case "read":
         return this.addRead(event);
@@ -156,6 +165,11 @@ export class Search {
     const last = history.writes.length - 1;
     const floor = Math.max(this.floorOf(read), this.parking?.floor(read) ?? 0);
     if (floor === 0 && !history.isResolved) return this.chooseSurvivor(read);
+    if (this.wholeSteps?.followsStaleRead(read)) {
+      read.waitsByDefault = true;
+      // The place past the last write stands for waiting.
+      return this.advance(this.open("read", read, last + 1, floor));
+    }
     if (floor < last) return this.advance(this.open("read", read, last, floor));
     this.setSource(read, history.last);
     return true;
@@ -170,7 +184,7 @@ export class Search {
     const isForced = floor === last && !write.action.isAdjacent;
     if (isForced && this.candidates.length === candidatesFrom) {
       this.place(write, last);
-      return true;
+      return !this.wholeSteps?.isTornBy(write);
     }
     const branch = this.open("write", write, last, floor);
     branch.candidatesFrom = candidatesFrom;
@@ -243,10 +257,12 @@ export class Search {
     while (branch.next >= branch.floor) {
       const position = branch.next--;
       const isLast = position === writes.length - 1;
+      if (position === writes.length) return true;
       this.graph.unsettle(read);
       const isStale = this.lacksCoherence ? isSuperseded(writes[position]) : !isLast;
       if (isStale && this.isFutile(read, writes[position].value)) continue;
       this.setSource(read, writes[position]);
+      if (this.wholeSteps?.isTornBy(read)) continue;
       if (isLast || (this.checker.accepts?.(read, writes[position + 1]) ?? true)) return true;
     }
     return false;
@@ -316,7 +332,9 @@ export class Search {
     if (revisited !== undefined && !branch.isParked) {
       this.setSource(revisited, write);
       this.current = revisited.thread;
+      if (this.wholeSteps?.isTornBy(revisited)) return false;
     }
+    if (this.wholeSteps?.isTornBy(write)) return false;
     if (overwriter === undefined) return true;
     return this.checker.accepts?.(revisited ?? write, overwriter) ?? true;
   }
@@ -362,7 +380,7 @@ export class Search {
     this.parking?.unlift(branch.event);
     branch.revisited = undefined;
     branch.event.hasRevisited = false;
-    this.setSource(read, branch.oldSource!, branch.oldAfter);
+    if (branch.oldSource) this.setSource(read, branch.oldSource, branch.oldAfter);
     while (this.deleted.length > branch.deletedFrom) this.graph.restore(this.deleted.pop()!);
   }
 
