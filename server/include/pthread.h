@@ -1,30 +1,44 @@
-/* A mutex has glibc's size, which decides cache lines. Its first word is 1 when held, else 0. */
 #pragma once
-#include <fenceline/types.h>
+#include <fenceline/threads/locks.h>
 #include <sched.h>
-#pragma unmodelled pthread_attr_t pthread_attr_init pthread_attr_destroy pthread_attr_setstacksize \
-  pthread_attr_setdetachstate pthread_mutexattr_t pthread_mutexattr_init pthread_mutexattr_settype \
-  pthread_mutexattr_destroy pthread_mutex_timedlock PTHREAD_MUTEX_RECURSIVE pthread_cond_t \
-  pthread_cond_init pthread_cond_destroy pthread_cond_wait pthread_cond_timedwait \
-  pthread_cond_signal pthread_cond_broadcast PTHREAD_COND_INITIALIZER pthread_rwlock_t \
-  pthread_rwlock_init pthread_rwlock_destroy pthread_rwlock_rdlock pthread_rwlock_wrlock \
-  pthread_rwlock_tryrdlock pthread_rwlock_trywrlock pthread_rwlock_unlock \
-  PTHREAD_RWLOCK_INITIALIZER pthread_barrier_t pthread_barrier_init pthread_barrier_destroy \
-  pthread_barrier_wait PTHREAD_BARRIER_SERIAL_THREAD pthread_key_t pthread_key_create \
-  pthread_key_delete pthread_getspecific pthread_setspecific pthread_once_t pthread_once \
-  PTHREAD_ONCE_INIT pthread_cancel pthread_kill pthread_setaffinity_np pthread_setname_np \
-  PTHREAD_CREATE_DETACHED PTHREAD_CREATE_JOINABLE timespec nanosleep clock_gettime time
+#include <time.h>
+#pragma unmodelled pthread_cancel pthread_kill pthread_sigmask pthread_atfork pthread_testcancel \
+  pthread_setcancelstate pthread_setcanceltype pthread_cleanup_push pthread_cleanup_pop \
+  pthread_tryjoin_np pthread_timedjoin_np pthread_getaffinity_np pthread_getname_np \
+  pthread_mutexattr_setrobust pthread_mutex_consistent pthread_rwlockattr_setkind_np \
+  pthread_setschedparam pthread_getschedparam PTHREAD_CANCELED
+#pragma deferred "fenceline/threads/attributes.h" pthread_attr_ pthread_mutexattr_ \
+  pthread_condattr_ pthread_rwlockattr_ pthread_barrierattr_ pthread_setaffinity pthread_setname
+#pragma deferred "fenceline/threads/conditions.h" pthread_cond_
+#pragma deferred "fenceline/threads/read-write-locks.h" pthread_rwlock_
+#pragma deferred "fenceline/threads/barriers.h" pthread_barrier_
+#pragma deferred "fenceline/threads/keys.h" pthread_key_ pthread_getspecific pthread_setspecific \
+  pthread_once
 
 typedef unsigned long pthread_t;
-typedef struct {
-  int __fenceline_word;
-  long __unused[4];
-} pthread_mutex_t;
+typedef struct __mutex pthread_mutex_t;
 typedef int pthread_spinlock_t;
 
+#define PTHREAD_MUTEX_DEFAULT 0
+#define PTHREAD_MUTEX_NORMAL 0
+#define PTHREAD_MUTEX_RECURSIVE 1
+#define PTHREAD_MUTEX_RECURSIVE_NP 1
+#define PTHREAD_MUTEX_ERRORCHECK 2
+#define PTHREAD_MUTEX_ERRORCHECK_NP 2
+#define PTHREAD_MUTEX_ADAPTIVE_NP 3
 #define PTHREAD_MUTEX_INITIALIZER {0}
+#define PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP {0, {0}, 1}
+#define PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP {0, {0}, 2}
+#define PTHREAD_COND_INITIALIZER {0}
+#define PTHREAD_RWLOCK_INITIALIZER {0}
+#define PTHREAD_ONCE_INIT 0
+#define PTHREAD_BARRIER_SERIAL_THREAD (-1)
 #define PTHREAD_PROCESS_PRIVATE 0
 #define PTHREAD_PROCESS_SHARED 1
+#define PTHREAD_CREATE_JOINABLE 0
+#define PTHREAD_CREATE_DETACHED 1
+#define PTHREAD_SCOPE_SYSTEM 0
+#define PTHREAD_STACK_MIN 16384
 
 int pthread_create(pthread_t *thread, const void *attributes, void *(*start)(void *), void *arg) {
   *thread = __fenceline_spawn(start, arg);
@@ -44,30 +58,38 @@ int pthread_detach(pthread_t thread) __asm__("__fenceline_nothing");
 int pthread_yield(void) __asm__("__fenceline_nothing");
 int pthread_equal(pthread_t a, pthread_t b) { return a == b; }
 
+/* The attributes are a `pthread_mutexattr_t`, which starts with the kind. */
 int pthread_mutex_init(pthread_mutex_t *mutex, const void *attributes) {
-  *(int *)mutex = 0;
+  return __mutex_init(mutex, attributes ? *(int *)attributes : __NORMAL);
+}
+
+int pthread_mutex_destroy(pthread_mutex_t *mutex) { return __destroy_word((int *)mutex); }
+int pthread_mutex_lock(pthread_mutex_t *mutex) { return __mutex_lock(mutex); }
+int pthread_mutex_trylock(pthread_mutex_t *mutex) { return __mutex_try(mutex, __BUSY); }
+int pthread_mutex_unlock(pthread_mutex_t *mutex) { return __mutex_unlock(mutex); }
+
+int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *deadline) {
+  return __mutex_try(mutex, __TIMED_OUT);
+}
+
+int pthread_spin_init(pthread_spinlock_t *lock, int shared) { return *lock = __UNLOCKED; }
+int pthread_spin_destroy(pthread_spinlock_t *lock) { return __destroy_word(lock); }
+
+int pthread_spin_lock(pthread_spinlock_t *lock) {
+  __lock_word(lock);
+  __add_hold(lock, 1);
   return 0;
 }
 
-int pthread_mutex_destroy(pthread_mutex_t *mutex) __asm__("__fenceline_nothing");
-
-int pthread_mutex_lock(pthread_mutex_t *mutex) {
-  while (!__fenceline_try_lock((int *)mutex))
-    ;
+int pthread_spin_trylock(pthread_spinlock_t *lock) {
+  if (!__try_word(lock))
+    return __BUSY;
+  __add_hold(lock, 1);
   return 0;
 }
 
-int pthread_mutex_trylock(pthread_mutex_t *mutex) {
-  return __fenceline_try_lock((int *)mutex) ? 0 : 16; /* EBUSY */
-}
-
-int pthread_mutex_unlock(pthread_mutex_t *mutex) {
-  __atomic_store_n((int *)mutex, 0, __ATOMIC_RELEASE);
+int pthread_spin_unlock(pthread_spinlock_t *lock) {
+  __drop_hold(__required_hold(lock));
+  __unlock_word(lock);
   return 0;
 }
-
-int pthread_spin_init(pthread_spinlock_t *lock, int shared) { return pthread_mutex_init((void *)lock, 0); }
-int pthread_spin_destroy(pthread_spinlock_t *lock) __asm__("__fenceline_nothing");
-int pthread_spin_lock(pthread_spinlock_t *lock) { return pthread_mutex_lock((void *)lock); }
-int pthread_spin_trylock(pthread_spinlock_t *lock) { return pthread_mutex_trylock((void *)lock); }
-int pthread_spin_unlock(pthread_spinlock_t *lock) { return pthread_mutex_unlock((void *)lock); }

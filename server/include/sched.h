@@ -1,5 +1,5 @@
 #pragma once
-#pragma unmodelled cpu_set_t CPU_ZERO CPU_SET CPU_CLR CPU_ISSET sched_getcpu sched_setaffinity \
-  sched_getaffinity sched_param
+#pragma unmodelled sched_getcpu sched_getaffinity sched_setscheduler sched_param CPU_COUNT
+#pragma deferred "fenceline/threads/affinity.h" cpu_set_t CPU_ sched_setaffinity
 
 int sched_yield(void) __asm__("__fenceline_nothing");

@@ -2,18 +2,24 @@
 #pragma once
 #include <fenceline/types.h>
 #pragma unmodelled fopen fdopen fclose fread fgets fgetc getc getchar getline scanf fscanf sscanf \
-  sprintf snprintf asprintf vprintf vfprintf vsprintf vsnprintf fseek ftell rewind feof ferror \
-  fileno remove rename stdin va_list SEEK_SET SEEK_CUR SEEK_END
+  asprintf fseek ftell rewind feof ferror fileno remove rename stdin SEEK_SET SEEK_CUR SEEK_END
+#pragma deferred "fenceline/format.h" sprintf snprintf vsprintf vsnprintf
 
 typedef struct __file FILE;
 
 #define EOF (-1)
 #define BUFSIZ 8192
+#define _IOFBF 0
+#define _IOLBF 1
+#define _IONBF 2
 #define stdout ((FILE *)1)
 #define stderr ((FILE *)2)
 
 int printf(const char *format, ...) __asm__("__fenceline_output");
 int fprintf(FILE *stream, const char *format, ...) __asm__("__fenceline_output");
+int dprintf(int descriptor, const char *format, ...) __asm__("__fenceline_output");
+int vprintf(const char *format, __builtin_va_list args) __asm__("__fenceline_output");
+int vfprintf(FILE *stream, const char *format, __builtin_va_list args) __asm__("__fenceline_output");
 int puts(const char *text) __asm__("__fenceline_output");
 int fputs(const char *text, FILE *stream) __asm__("__fenceline_output");
 int putchar(int character) __asm__("__fenceline_output");
@@ -22,4 +28,6 @@ int fputc(int character, FILE *stream) __asm__("__fenceline_output");
 int fflush(FILE *stream) __asm__("__fenceline_nothing");
 void perror(const char *text) __asm__("__fenceline_nothing");
 void setbuf(FILE *stream, char *buffer) __asm__("__fenceline_nothing");
+void setlinebuf(FILE *stream) __asm__("__fenceline_nothing");
+int setvbuf(FILE *stream, char *buffer, int mode, size_t bytes) __asm__("__fenceline_nothing");
 size_t fwrite(const void *items, size_t bytes, size_t count, FILE *stream) { return count; }

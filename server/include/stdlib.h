@@ -1,7 +1,8 @@
 #pragma once
 #include <fenceline/snippet.h>
-#pragma unmodelled rand rand_r random drand48 lrand48 atof strtod getenv setenv system atexit \
-  qsort bsearch div ldiv div_t ldiv_t mkstemp realpath
+#pragma unmodelled drand48 atof strtod getenv setenv system atexit mkstemp realpath
+#pragma deferred "fenceline/sorting.h" qsort bsearch
+#pragma deferred "fenceline/random.h" rand srand lrand48
 #pragma deferred "fenceline/numbers.h" atoi atol strtol strtoul
 
 #define EXIT_SUCCESS 0
@@ -13,7 +14,7 @@ void *aligned_alloc(size_t alignment, size_t bytes) __asm__("__fenceline_aligned
 void abort(void) __asm__("__fenceline_abort");
 void exit(int status) __asm__("__fenceline_exit");
 void _Exit(int status) __asm__("__fenceline_exit");
-void srand(unsigned seed) __asm__("__fenceline_nothing");
+void *valloc(size_t bytes) __asm__("__fenceline_malloc");
 
 int posix_memalign(void **block, size_t alignment, size_t bytes) {
   if (alignment < sizeof(void *) || (alignment & (alignment - 1)))
@@ -36,6 +37,13 @@ void *realloc(void *block, size_t bytes) {
   return moved;
 }
 
+void *reallocarray(void *block, size_t count, size_t bytes) { return realloc(block, count * bytes); }
+
+typedef struct { int quot, rem; } div_t;
+typedef struct { long quot, rem; } ldiv_t;
+
+div_t div(int a, int b) { return (div_t){a / b, a % b}; }
+ldiv_t ldiv(long a, long b) { return (ldiv_t){a / b, a % b}; }
 int abs(int n) { return n < 0 ? -n : n; }
 long labs(long n) { return n < 0 ? -n : n; }
 long long llabs(long long n) { return n < 0 ? -n : n; }

@@ -1,7 +1,8 @@
 #pragma once
 #include <fenceline/snippet.h>
-#pragma unmodelled strtok strtok_r strstr strspn strcspn strpbrk strncat strndup strcoll \
-  strcasecmp strncasecmp
+#pragma unmodelled strcoll strxfrm strsep strerror_r strsignal memmem memrchr
+#pragma deferred "fenceline/text.h" strtok strstr strspn strcspn strpbrk strncat strndup stpcpy \
+  strcasecmp strncasecmp mempcpy bcopy bcmp explicit_bzero ffs
 
 #define __builtin_memcpy memcpy
 #define __builtin_memmove memmove
@@ -28,7 +29,7 @@ static void __copy_piece(void *to, const void *from, size_t bytes) {
     *(int8_t *)to = __fenceline_copy((int8_t *)from);
 }
 
-void *memcpy(void *to, const void *from, size_t count) {
+static void *__copy_upwards(void *to, const void *from, size_t count) {
   for (size_t at = 0, bytes; at < count; at += bytes) {
     bytes = __piece((uintptr_t)(to + at) | (uintptr_t)(from + at), count - at);
     __copy_piece(to + at, from + at, bytes);
@@ -36,9 +37,16 @@ void *memcpy(void *to, const void *from, size_t count) {
   return to;
 }
 
+/* Compilers copy a struct onto itself with `memcpy`, so that is let pass. */
+void *memcpy(void *to, const void *from, size_t count) {
+  _Bool areApart = ((size_t)(to - from) >= count) & ((size_t)(from - to) >= count);
+  __fenceline_require(areApart | (to == from), "the two ranges of this copy overlap; use `memmove`");
+  return __copy_upwards(to, from, count);
+}
+
 void *memmove(void *to, const void *from, size_t count) {
   if (to <= from || to >= from + count)
-    return memcpy(to, from, count);
+    return __copy_upwards(to, from, count);
   while (count > 0) {
     size_t bytes = __piece((uintptr_t)(to + count) | (uintptr_t)(from + count), count);
     count -= bytes;

@@ -2,14 +2,18 @@
 #pragma once
 #include <fenceline/files.h>
 #pragma unmodelled read write pread pwrite lseek fsync fdatasync unlink fork \
-  pipe dup dup2 getpid gettid getopt optarg optind sysconf getpagesize syscall alarm pause pid_t \
-  _SC_PAGESIZE _SC_NPROCESSORS_ONLN
+  pipe dup dup2 getpid gettid getopt optarg optind syscall alarm pause _SC_NPROCESSORS_ONLN \
+  _SC_NPROCESSORS_CONF
 
 typedef unsigned useconds_t;
+typedef int pid_t;
 
 #define F_OK 0
 #define W_OK 2
 #define R_OK 4
+#define _SC_PAGESIZE 30
+#define _SC_PAGE_SIZE 30
+#define _SC_LEVEL1_DCACHE_LINESIZE 190
 #define STDIN_FILENO 0
 #define STDOUT_FILENO 1
 #define STDERR_FILENO 2
@@ -17,6 +21,14 @@ typedef unsigned useconds_t;
 unsigned sleep(unsigned seconds) __asm__("__fenceline_nothing");
 int usleep(useconds_t microseconds) __asm__("__fenceline_nothing");
 void _exit(int status) __asm__("__fenceline_exit");
+
+int getpagesize(void) { return 4096; }
+
+long sysconf(int name) {
+  if (name != _SC_PAGESIZE && name != _SC_LEVEL1_DCACHE_LINESIZE)
+    __fenceline_unsupported("`sysconf` is modelled only for the sizes of a page and a cache line");
+  return name == _SC_PAGESIZE ? 4096 : 64;
+}
 
 int access(const char *path, int mode) {
   return *(__file_entry *)__fenceline_find_file(path) >= 0 ? 0 : __fail(ENOENT);

@@ -80,7 +80,7 @@ test.each([
     });
   expect(codes("__VERIFIER_assert(r);")).toEqual(["assertion"]);
   expect(codes("__VERIFIER_assume(r); if (!r) __VERIFIER_error();")).toEqual([]);
-  expect(codes("__VERIFIER_nondet_int();")).toEqual(["unsupported"]);
+  expect(codes("r = __VERIFIER_nondet_int() / 2; __VERIFIER_assert(r);")).toEqual(["unsupported"]);
 });
 
 test("a library function that only an annotation names is found", () => {

@@ -1,0 +1,1 @@
+/* The `__VERIFIER_` functions need no header: see fenceline/verifier.h. */

@@ -1,0 +1,6 @@
+#pragma once
+#include <stdlib.h>
+#pragma unmodelled mallopt mallinfo malloc_trim
+
+void *memalign(size_t alignment, size_t bytes) __asm__("__fenceline_aligned_alloc");
+size_t malloc_usable_size(void *block) { return block ? __fenceline_block_bytes(block) : 0; }
