@@ -10,10 +10,12 @@ int small;
 const long limit = 3;
 struct pair { long i, j; };
 struct inner { pcas_label p; };
+struct node { pdelete_mark mark; } one, *box;
 struct labels {
   chkpt_label(long) a, b;
   chkpt_label(struct pair) both;
   pcas_label p, q;
+  link_label in, out;
   struct inner call;
 };
 long twice(long n) { return 2 * n; }
@@ -46,6 +48,8 @@ test.each([
   "struct pair s = {0, 0}; while (s.i < n) { s = chkpt(s, &m->both); s.j += s.i++; }",
   "chkpt(({ long sum = 0; for (int i = 0; i < 2; i++) sum += x; sum; }), &m->a);",
   "chkpt((long)palloc((struct pair){x, y}), &m->a);",
+  "pinsert(&box, &one, pload_link(&box) == &one, &m->in); pdelete(&box, &one, 0, &m->out);",
+  "pdelete(&box, (struct node *)chkpt((long)pload_link(&box), &m->a), 0, &m->out);",
   "long local[2] = {0}; local[n] = 1; do n++; while (0);",
 ])("typed: %s", (body) => expect(rulesOf(file(body))).toEqual([]));
 
@@ -54,6 +58,18 @@ test.each([
   ["n = peek();", "read", "peek()"],
   ["n = pload(&x);", "read", "pload(&x)"],
   ["pcas(&x, y, 1, &m->p);", "read", "y"],
+  ["pload_link(&box);", "read", "pload_link(&box)"],
+  ["pinsert(&box, box, 0, &m->in);", "read", "box"],
+  ["pdelete(&box, &one, box, &m->out);", "read", "box"],
+  ["retire(box);", "read", "box"],
+  ["pinsert(&box, &one, (poke(), 1), &m->in);", "checkpoint", "poke(), 1"],
+  ["pinsert(&box, &one, n = x, &m->in);", "checkpoint", "n = x"],
+  [
+    "chkpt(pdelete(&box, &one, 0, &m->out), &m->a);",
+    "checkpoint",
+    "pdelete(&box, &one, 0, &m->out)",
+  ],
+  ["pinsert(&box, &one, 0, &m->in); pdelete(&box, &one, 0, &m->in);", "sequence", "&m->in"],
   ["malloc(8);", "read", "malloc(8)"],
   ["x = 1;", "write", "x = 1"],
   ["cas(&x, 0, 1, seq_cst);", "write", "cas(&x, 0, 1, seq_cst)"],
@@ -120,6 +136,11 @@ describe("quick fixes", () => {
     ["cas(&x, 0, 1, seq_cst);", "pcas(&x, 0, 1, &m->cas);", "pcas_label cas;"],
     ["pcas(&x, 0, 1, &m->p); pcas(&y, 0, 1, &m->p);", "(&y, 0, 1, &m->p2)", "pcas_label p2;"],
     ["step(0, &m->call); step(1, &m->call);", "step(1, &m->call2)", "struct inner call2;"],
+    [
+      "pinsert(&box, &one, 0, &m->in); pdelete(&box, &one, 0, &m->in);",
+      "0, &m->in2)",
+      "link_label in2;",
+    ],
     ["while (n) step(n--, &m->call);", "{ n = chkpt(n, &m->n); step(", "chkpt_label(long) n;"],
   ])("%s", (body, code, field) => {
     const text = fixed(file(body));
@@ -145,6 +166,10 @@ describe("the real primitives", () => {
   const program = (body, claim) => `#include <memento.h>
     //@ model px86
     long x;
+    struct node { pdelete_mark mark; } one, *box, *full = &one;
+    link_label link;
+    void insert(void) { pinsert(&box, &one, 0, &link); }
+    void delete(void) { pdelete(&full, &one, NULL, &link); }
     struct wide { long words[6]; };
     struct labels { pcas_label a; chkpt_label(long) one; chkpt_label(struct wide) many; } r;
     void narrow(void) { chkpt(1, &r.one); }
@@ -162,8 +187,104 @@ describe("the real primitives", () => {
     expect(codesOf(text, { advice: false })).toEqual([]);
   });
 
+  test.each([
+    ["insert", "cas == 2 && flush == 1 && fence == 0"],
+    ["delete", "cas == 2 && flush == 2 && fence == 1"],
+  ])("%s costs %s", (name, counts) => {
+    const text = program(`${name}();`, `cost ${name}: ${counts}`);
+    expect(codesOf(text, { advice: false })).toEqual([]);
+  });
+
+  test.each([
+    ["pinsert(&box, &one, 0, &r.a);", "pinsert needs a link_label"],
+    ["pdelete(&full, &one, NULL, &r.one);", "pdelete needs a link_label"],
+    ["struct { long mark; } *p; pload_link(&p);", "pload_link needs nodes with a pdelete_mark"],
+  ])("a wrong type is named: %s", (body, message) => {
+    expect(parse(program(body, "always: 1"))[0].message).toContain(message);
+  });
+
   test.each(["pcas(&x, 0, 1, &r.a);", "memento_begin(&r); pcas(&x, 0, -1, &r.a);"])(
     "misuse is refused: %s",
     (body) => expect(codesOf(program(body, "always: 1"))).toEqual(["unsupported"]),
   );
+});
+
+describe.each([
+  ["real", { models: ["px86"] }],
+  ["abstract", { models: ["sc"], defines: { ABSTRACT: "1" } }],
+])("the %s primitives", (_name, options) => {
+  const verdict = (text) =>
+    codesOf(
+      `#include <memento.h>
+      struct node { pdelete_mark mark; } one, two, *box, *other;
+      struct { link_label first, second, third; chkpt_label(struct node *) seen; } r, s;
+      ${text}`,
+      { ...options, advice: false },
+    );
+
+  test("a node is inserted once and deleted once, over two crashes", () => {
+    const text = `/*@ thread t: bool put = pinsert(&box, &one, pload_link(&box) == &one, &r.first);
+        struct node *seen = chkpt(pload_link(&box), &r.seen);
+        bool took = pdelete(&box, seen, NULL, &r.second);
+        bool again = pdelete(&box, seen, NULL, &r.third);
+      restart
+      crashes 2
+      always: t.put && t.took && !t.again && !box */`;
+    expect(verdict(text)).toEqual([]);
+  });
+
+  test("a failed insert is replayed as one, though the node has since gone in elsewhere", () => {
+    const text = `/*@ init: box = &two;
+      thread t: bool here = pinsert(&box, &one, pload_link(&other) == &one, &r.first);
+        bool there = pinsert(&other, &one, pload_link(&other) == &one, &r.second);
+      restart
+      always: !t.here && t.there */`;
+    expect(verdict(text)).toEqual([]);
+  });
+
+  test("a step fails only for a cause that outlives the crash", () => {
+    const rivals = (start, step, isDone) => `/*@ init: box = ${start};
+      thread a: ${step("one", "r")};
+      thread b: if (!${step("two", "s")}) has_lost = 1;
+      after crash: has_lost ==> ${isDone} */
+      int has_lost;`;
+    const insert = (node, root) => `pinsert(&box, &${node}, 0, &${root}.first)`;
+    const remove = (_node, root) => `pdelete(&box, &one, NULL, &${root}.first)`;
+    expect(verdict(rivals("NULL", insert, "box"))).toEqual([]);
+    expect(verdict(rivals("&one", remove, "one.mark.word"))).toEqual([]);
+  });
+
+  test.each([
+    ["retire(&one); retire(&two); retire(NULL);", "retire(NULL);", []],
+    ["retire(&one); retire(&one);", ";", ["memory-error"]],
+    ["retire(&one);", "retire(&one);", ["memory-error"]],
+  ])("only a replay may retire a block again: %s against %s", (a, b, codes) => {
+    const found = verdict(`//@ restart\n//@ thread a: ${a}\n//@ thread b: ${b}`);
+    expect([...new Set(found)]).toEqual(codes);
+  });
+
+  test("a pcas that is helped, and then undone, does not succeed again", () => {
+    // The sample has the threads overlap on both sides of the crash, which takes longer.
+    const text = `long x, has_crashed, raised;
+      struct flip { pcas_label cas; } up, down;
+      //@ memento trusted
+      bool raise(struct flip *m) {
+        bool won = pcas(&x, 0, 1, &m->cas) == 0;
+        if (has_crashed) store(&raised, 1, release);
+        return won;
+      }
+      //@ memento trusted
+      bool lower(struct flip *m) {
+        if (has_crashed) assume(load(&raised, acquire));
+        return pcas(&x, 1, 0, &m->cas) == 1;
+      }
+      /*@ transient raised
+          recovery: has_crashed = 1;
+          restart
+          thread a: memento_begin(&up); bool won = raise(&up);
+          thread b: memento_begin(&down); bool won = lower(&down);
+          always: a.won && x == !b.won
+          allowed: b.won */`;
+    expect(verdict(text)).toEqual([]);
+  });
 });

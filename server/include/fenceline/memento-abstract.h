@@ -40,6 +40,13 @@ static unsigned long __memento_load(unsigned long *location) {
   return __atomic_load_n(location, __ATOMIC_SEQ_CST);
 }
 
+static int __memento_replay_cas(unsigned long *location, unsigned long expected, pcas_label *label,
+                                unsigned long *found) {
+  if (!__memento_replays(label->time)) return 0;
+  *found = label->found;
+  return 1;
+}
+
 static unsigned long __memento_cas(unsigned long *location, unsigned long expected,
                                    unsigned long desired, pcas_label *label) {
   if (__memento_replays(label->time)) return label->found;
@@ -48,4 +55,30 @@ static unsigned long __memento_cas(unsigned long *location, unsigned long expect
   label->found = found;
   __memento_end_step(&label->time);
   return found;
+}
+
+typedef struct {
+  pcas_label step;
+} link_label;
+
+#define __memento_load_link __memento_load
+#define __memento_must_search(label) 0
+
+static _Bool __memento_insert(unsigned long *link, unsigned long node, pdelete_mark *mark,
+                              _Bool is_inside, link_label *label) {
+  return __memento_cas(link, 0, node, &label->step) == 0;
+}
+
+static _Bool __memento_delete(unsigned long *link, unsigned long node, pdelete_mark *mark,
+                              unsigned long successor, link_label *label) {
+  if (!__memento_replays(label->step.time)) {
+    __memento_start_step();
+    unsigned long earlier = __fenceline_cas(&mark->word, 0, __memento_mark(successor), __ATOMIC_SEQ_CST);
+    if (!earlier) __fenceline_cas(link, node, successor, __ATOMIC_SEQ_CST);
+    label->step.found = earlier;
+    __memento_end_step(&label->step.time);
+  }
+  if (label->step.found) return 0;
+  retire((void *)node);
+  return 1;
 }

@@ -48,8 +48,6 @@ static void __memento_stamp(unsigned long *time, void *value, size_t bytes) {
  *   parity   0            owner           value
  *   0        descriptor   helper          sequence number */
 #define __MEMENTO_DESCRIPTOR (1ul << 62)
-#define __memento_payload(word) ((word) & ((1ul << __MEMENTO_VALUE_BITS) - 1))
-#define __memento_holder(word) ((word) >> __MEMENTO_VALUE_BITS & 0xff)
 
 /* A stamp is a time, above a bit for success and a bit for the parity. */
 #define __MEMENTO_SUCCESS 2ul
@@ -82,6 +80,7 @@ static void __memento_recall(unsigned long stamp) {
 
 static void __memento_begin(void *root, size_t bytes) {
   __memento_has_begun = 1;
+  __memento_last_success = 0;
   for (pcas_label *label = root; (char *)(label + 1) <= (char *)root + bytes; label++) {
     if (label->mark != __MEMENTO_MARK) continue;
     __memento_recall(label->stamp[0]);
@@ -98,47 +97,70 @@ static void __memento_begin(void *root, size_t bytes) {
 
 /* The owner may lock a location twice with the very same word. A descriptor is never the same
  * twice, so a helper that finds it still in place knows that its note is about this `pcas`. */
-static void __memento_describe(unsigned long *location, unsigned long locked) {
+static unsigned long __memento_describe(unsigned long locked) {
   unsigned long helper = __memento_thread();
   unsigned long sequence = __memento_descriptors[helper].sequence + 1;
   __atomic_store_n(&__memento_descriptors[helper].sequence, sequence, __ATOMIC_RELEASE);
   __atomic_store_n(&__memento_descriptors[helper].locked, locked, __ATOMIC_RELEASE);
   __fenceline_clflushopt(&__memento_descriptors[helper]);
-  __memento_swap(location, locked, __MEMENTO_DESCRIPTOR | helper << __MEMENTO_VALUE_BITS | sequence);
+  return __MEMENTO_DESCRIPTOR | __memento_mark(sequence);
 }
 
-/* `word` is the descriptor of `locked` that the location held. */
-static void __memento_unlock(unsigned long *location, unsigned long word, unsigned long locked) {
-  unsigned long now = rdtscp();
-  if (__memento_read(location) != word) return;
-  __fenceline_clflushopt(location);
+/* The lock that a word is or describes. It is 0 for a descriptor that has been used again. */
+static unsigned long __memento_lock_in(unsigned long word) {
+  unsigned long holder = __memento_holder(word);
+  if (holder >= __MEMENTO_THREADS)
+    __fenceline_unsupported("a `pload` or `pcas` of a value that is negative or needs over 54 bits");
+  if (!(word & __MEMENTO_DESCRIPTOR)) return word;
+  unsigned long locked = __memento_read(&__memento_descriptors[holder].locked);
+  unsigned long sequence = __memento_read(&__memento_descriptors[holder].sequence);
+  return sequence == __memento_payload(word) ? locked : 0;
+}
+
+static void __memento_note(unsigned long locked, unsigned long now) {
   unsigned long *note = &__memento_helped[__memento_holder(locked)].at[locked >> 63];
-  unsigned long noted = __memento_read(note);
-  if (noted < now && __memento_swap(note, noted, now) != noted) return;
+  for (unsigned long noted = __memento_read(note); noted < now;) {
+    unsigned long found = __memento_swap(note, noted, now);
+    noted = found == noted ? now : found;
+  }
   __fenceline_clflushopt(note);
-  __memento_swap(location, word, __memento_payload(locked));
+}
+
+/* Tries to unlock a location that held `word`. Gives what it held last. */
+static unsigned long __memento_help(unsigned long *location, unsigned long word,
+                                    unsigned long locked) {
+  unsigned long found;
+#ifndef MEMENTO_WITHOUT_DESCRIPTOR
+  if (word == locked) {
+    word = __memento_describe(locked);
+    if ((found = __memento_swap(location, locked, word)) != locked) return found;
+  }
+#endif
+  unsigned long now = rdtscp();
+  if ((found = __memento_read(location)) != word) return found;
+  __fenceline_clflushopt(location);
+  __memento_note(locked, now);
+  found = __memento_swap(location, word, __memento_payload(locked));
   __memento_persist(location, sizeof *location);
+  return found == word ? __memento_payload(locked) : found;
+}
+
+/* The value of a location that held `word`, once it is unlocked. */
+static unsigned long __memento_settle(unsigned long *location, unsigned long word) {
+  while (__memento_holder(word)) {
+    unsigned long locked = __memento_lock_in(word);
+    word = locked ? __memento_help(location, word, locked) : __memento_read(location);
+  }
+  return word;
 }
 
 static unsigned long __memento_load(unsigned long *location) {
-  for (;;) {
-    unsigned long word = __memento_read(location);
-    unsigned long holder = __memento_holder(word);
-    if (holder == 0) return word;
-    if (holder >= __MEMENTO_THREADS)
-      __fenceline_unsupported("a `pload` or `pcas` of a value that is negative or needs over 54 bits");
-    if (word & __MEMENTO_DESCRIPTOR) {
-      unsigned long locked = __memento_read(&__memento_descriptors[holder].locked);
-      if (__memento_read(&__memento_descriptors[holder].sequence) == __memento_payload(word))
-        __memento_unlock(location, word, locked);
-    } else {
-      __memento_describe(location, word);
-    }
-  }
+  return __memento_settle(location, __memento_read(location));
 }
 
 /* The caller waits for the flush. */
-static void __memento_save(pcas_label *label, int slot, unsigned long stamp, unsigned long found) {
+static void __memento_save(pcas_label *label, unsigned long stamp, unsigned long found) {
+  int slot = label->stamp[0] >= label->stamp[1];
   if (label->mark != __MEMENTO_MARK) label->mark = __MEMENTO_MARK;
   if (label->stamp[slot] & __MEMENTO_SUCCESS) label->displaced = label->stamp[slot];
   if (!(stamp & __MEMENTO_SUCCESS)) label->found[slot] = found;
@@ -150,47 +172,73 @@ static void __memento_save(pcas_label *label, int slot, unsigned long stamp, uns
 
 /* A lock must be gone for good before its thread's next success, whose CAS waits for this flush.
  * Help that came later would leave a note that the success after that takes for its own. */
-static void __memento_release(unsigned long *location, int may_be_locked) {
+static void __memento_release(unsigned long *location) {
 #ifndef MEMENTO_WITHOUT_RELEASE
-  if (may_be_locked) __memento_load(location);
   __fenceline_clflushopt(location);
 #endif
 }
 
-static unsigned long __memento_cas(unsigned long *location, unsigned long expected,
-                                   unsigned long desired, pcas_label *label) {
+/* On replay, the lock may be that of a later `pcas` with nothing saved, so it needs a note. */
+static void __memento_help_self(unsigned long *location) {
+#ifndef MEMENTO_WITHOUT_RELEASE
+  for (unsigned long word = __memento_read(location); __memento_holder(word);) {
+    unsigned long locked = __memento_lock_in(word);
+    if (locked && __memento_holder(locked) != __memento_thread()) return;
+    word = locked ? __memento_help(location, word, locked) : __memento_read(location);
+  }
+#endif
+}
+
+/* An owner that has saved its result needs no note, even to remove a helper's descriptor. Its first
+ * CAS waits for the label's flush, whether or not it succeeds. */
+static void __memento_unlock(unsigned long *location, unsigned long locked) {
+  unsigned long word = __memento_swap(location, locked, __memento_payload(locked));
+  if (word & __MEMENTO_DESCRIPTOR && __memento_lock_in(word) == locked)
+    __memento_swap(location, word, __memento_payload(locked));
+}
+
+/* Whether the `pcas` is over already. If not, `*found` is what the location holds now. */
+static int __memento_replay_cas(unsigned long *location, unsigned long expected, pcas_label *label,
+                                unsigned long *found) {
   if (!__memento_has_begun) __fenceline_unsupported("a `pcas` before the thread's `memento_begin`");
   int latest = label->stamp[0] < label->stamp[1];
   unsigned long saved = label->stamp[latest];
   if (__memento_replays(__memento_time_of(saved))) {
-    if (!(saved & __MEMENTO_SUCCESS)) return label->found[latest];
-    __memento_release(location, 1);
-    return expected;
+    *found = saved & __MEMENTO_SUCCESS ? expected : label->found[latest];
+    if (!(saved & __MEMENTO_SUCCESS)) return 1;
+    __memento_help_self(location);
+    __memento_release(location);
+    return 1;
   }
 
   /* If a crash left the word locked by this very `pcas`, the load leaves a note like any helper. */
-  unsigned long found = __memento_load(location);
-  unsigned long thread = __memento_thread();
+  *found = __memento_load(location);
   unsigned long parity = !(__memento_last_success & 1);
-  unsigned long noted = __memento_read(&__memento_helped[thread].at[parity]);
-  if (noted > __memento_time_of(__memento_last_success)) {
-    __memento_save(label, !latest, noted << 2 | __MEMENTO_SUCCESS | parity, expected);
-    __fenceline_sfence();
-    __memento_release(location, 0);
-    return expected;
-  }
+  unsigned long noted = __memento_read(&__memento_helped[__memento_thread()].at[parity]);
+  if (noted <= __memento_time_of(__memento_last_success)) return 0;
+  __memento_save(label, noted << 2 | __MEMENTO_SUCCESS | parity, expected);
+  __fenceline_sfence();
+  __memento_release(location);
+  *found = expected;
+  return 1;
+}
 
-  unsigned long locked = parity << 63 | thread << __MEMENTO_VALUE_BITS | desired;
-  while (found == expected && __memento_swap(location, expected, locked) != expected)
-    found = __memento_load(location);
+static unsigned long __memento_cas(unsigned long *location, unsigned long expected,
+                                   unsigned long desired, pcas_label *label) {
+  unsigned long found;
+  if (__memento_replay_cas(location, expected, label, &found)) return found;
+  unsigned long parity = !(__memento_last_success & 1);
+  unsigned long locked = parity << 63 | __memento_mark(desired);
+  while (found == expected && (found = __memento_swap(location, expected, locked)) != expected)
+    found = __memento_settle(location, found);
   if (found != expected) {
-    __memento_save(label, !latest, rdtscp() << 2, found);
+    __memento_save(label, rdtscp() << 2, found);
     __fenceline_sfence();
     return found;
   }
   __memento_persist(location, sizeof *location);
-  __memento_save(label, !latest, rdtscp() << 2 | __MEMENTO_SUCCESS | parity, expected);
-  /* A locked instruction waits for the label's flush, even if it fails. */
-  __memento_release(location, __memento_swap(location, locked, desired) != locked);
+  __memento_save(label, rdtscp() << 2 | __MEMENTO_SUCCESS | parity, expected);
+  __memento_unlock(location, locked);
+  __memento_release(location);
   return expected;
 }

@@ -132,7 +132,9 @@ class Fixer {
 
   private labelTypeOf(step: Expression): string | undefined {
     if (step.kind !== "call") {
-      return primitiveOf(step)?.name === "pcas" ? "pcas_label" : this.checkpointOf(step.type);
+      const name = primitiveOf(step)?.name;
+      if (name === "pinsert" || name === "pdelete") return "link_label";
+      return name === "pcas" ? "pcas_label" : this.checkpointOf(step.type);
     }
     const pointer = step.args.at(-1)?.type;
     return pointer?.kind === "pointer" ? this.spellType(pointer.target) : undefined;

@@ -108,6 +108,8 @@ export class Effects {
     if (this.isMemento(symbol)) return untyped(`calls the \`memento\` function \`${symbol.name}\``);
     const definition = symbol.definition?.();
     if (!definition) return untyped(`calls \`${symbol.name}\`, which has no body`);
+    // The reclaimer puts up with a replay that retires a block again.
+    if (symbol.name === "retire" && definition.body.span.file.isLibrary) return PURE;
     if (!this.known.has(definition)) {
       this.known.set(definition, undefined);
       this.known.set(definition, this.of(definition.body));

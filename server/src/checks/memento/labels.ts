@@ -1,7 +1,7 @@
 import { constantValue } from "../../syntax/c/constant";
 import { withoutConversions, type Expression, type Variable } from "../../syntax/c/tree";
 
-/** One use of a label, by a `chkpt`, a `pcas` or a call. */
+/** One use of a label, by a primitive or a call. */
 export interface LabelUse {
   /** A variable, and the fields and indices that lead from it. */
   path: (Variable | string)[];

@@ -2,14 +2,20 @@
 import { withoutConversions, type Expression, type Variable } from "../../syntax/c/tree";
 import { childrenOf, type Node } from "../../syntax/c/walk";
 
+// A name comes before any that it starts with.
+const NAMES = ["chkpt", "pcas", "pinsert", "pdelete", "pload_link", "pload", "palloc"] as const;
+
 export interface Primitive {
-  name: "chkpt" | "pcas" | "pload" | "palloc";
+  name: (typeof NAMES)[number];
   /** The macro's arguments, but for the label. */
   operands: Expression[];
+  /** The operand that only some runs evaluate, which must be read-only. */
+  deferred?: Expression;
   label?: Expression;
 }
 
-const LOCAL = /^__(chkpt|pcas|pload|palloc)_/;
+const LOCAL = new RegExp(`^__(${NAMES.join("|")})_`);
+const DEFERRED = ["__chkpt_value", "__pinsert_search"];
 
 /** The search stops at a declaration, so it never enters an argument. */
 function localsOf(node: Node): Variable[] {
@@ -26,6 +32,7 @@ export function primitiveOf(node: Node): Primitive | undefined {
     const values = (local.initializer ?? []).map(({ value }) => withoutConversions(value));
     if (local.name.endsWith("_label")) primitive.label = values[0];
     else primitive.operands.push(...values);
+    if (DEFERRED.includes(local.name)) primitive.deferred = values[0];
   }
   return primitive;
 }

@@ -136,9 +136,9 @@ export class BodyTyping {
   private typeStep(step: Expression): LabelUse[] | undefined {
     const primitive = primitiveOf(step);
     if (primitive?.label) {
-      const { name, operands, label } = primitive;
-      if (name === "chkpt") for (const operand of operands) this.checkReadOnly(operand);
-      const before = name === "chkpt" ? [] : this.typeAll(operands);
+      const { name, operands, deferred, label } = primitive;
+      if (deferred) this.checkReadOnly(deferred, name);
+      const before = this.typeAll(operands.filter((operand) => operand !== deferred));
       return this.inSequence([before, this.use(label, step)]);
     }
     if (step.kind !== "call") return undefined;
@@ -195,10 +195,13 @@ export class BodyTyping {
     }
   }
 
-  private checkReadOnly(operand: Expression): void {
+  private checkReadOnly(operand: Expression, macro: string): void {
+    const isSaved = macro === "chkpt";
     const effect = this.environment.effects.of(operand);
     if (effect.kind === "untyped") {
-      const message = `the operand of \`chkpt\` is not read-only, so a crash before it is saved repeats its effect`;
+      const message = isSaved
+        ? "the operand of `chkpt` is not read-only, so a crash before it is saved repeats its effect"
+        : `the search of \`${macro}\` is not read-only, though only some runs make it`;
       const related = [{ span: effect.span, message: `this ${effect.what}` }];
       this.report("checkpoint", message, operand.span, related);
       return;
@@ -209,7 +212,9 @@ export class BodyTyping {
       if (node.kind === "variable" && node.variable === this.memento) this.type(node);
       const local = assignedLocal(node);
       if (!local || own.has(local)) return;
-      const message = `\`${local.name}\` is assigned inside \`chkpt\`, which a replay skips: make it part of the value`;
+      const message = isSaved
+        ? `\`${local.name}\` is assigned inside \`chkpt\`, which a replay skips: make it part of the value`
+        : `\`${local.name}\` is assigned in the search of \`${macro}\`, which only some runs make`;
       this.report("checkpoint", message, node.span);
     });
   }

@@ -10,8 +10,8 @@ const RULES = {
   thread: "under `restart`, each thread passes a persistent global memento of its own",
   sequence: "steps that run one after another need different labels",
   read: "what may differ after a crash is read only inside `chkpt`",
-  write: "shared memory is changed only by `pcas` and by `memento` functions",
-  checkpoint: "the operand of `chkpt` is read-only, and only its value is kept",
+  write: "shared memory is changed only by `pcas`, `pinsert`, `pdelete` and `memento` functions",
+  checkpoint: "the operand of `chkpt` and the search of `pinsert` only read, and give a value",
   loop: "a loop carries at most one local `r`, and starts with `r = chkpt(r, &m->label)`",
   control: "`goto`, recursion and indirect calls have no type",
 };
