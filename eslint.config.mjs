@@ -9,6 +9,7 @@ const STAGES = [
   "program",
   "execution",
   "models",
+  "project",
   "explore",
   "checks",
   "repair",

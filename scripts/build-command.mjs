@@ -29,8 +29,11 @@ void reopen(void) { if (!done) journal.used = 0; }
 //@ model rc11
 atomic_int ready;
 int payload;
+pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static void *send(void *unused) {
+  pthread_mutex_lock(&mutex);
   payload = 1;
+  pthread_mutex_unlock(&mutex);
   atomic_store_explicit(&ready, 1, memory_order_release);
   return NULL;
 }

@@ -19,6 +19,8 @@ const forNode = {
   platform: "node",
   target: "node20",
   external: ["vscode"],
+  // Its `main` cannot be bundled, and its formatter builds tables at start-up.
+  alias: { "jsonc-parser": "jsonc-parser/lib/esm/impl/parser.js" },
   define: bundledText(),
   logLevel: "warning",
 };

@@ -34,6 +34,8 @@ export interface Settings {
   defines?: Record<string, string>;
   undefines?: string[];
   includeDirs?: string[];
+  /** Searched only for `"name.h"`, and before `includeDirs`. */
+  quoteDirs?: string[];
   /** Headers that are read before the file's first line. */
   forcedIncludes?: string[];
   /** The other source files of the program. */
@@ -90,7 +92,10 @@ export interface Service {
    * unless the project excludes it.
    */
   isAnnotated(document: Document, settings?: Settings): boolean;
-  /** `settings`, with what the project's files add for this document. */
+  /**
+   * `settings`, with what the project's files add for this document. The project's `models` and
+   * `unroll` are among them, though the document's own annotations would override those.
+   */
   settingsFor(document: Document, settings?: Settings): Settings;
   /** Reads the file without searching it. The report has no runs. */
   parse(document: Document, settings?: Settings): FileReport;

@@ -2,19 +2,14 @@ import { findAdvice, worthShowing } from "./checks/advice";
 import { syntacticRuns } from "./checks/rdma/analysis";
 import { measureCosts } from "./checks/cost";
 import { incomplete } from "./checks/incomplete";
-import { markIgnored } from "./checks/ignores";
-import { findNotReplayable } from "./checks/memento";
 import type { Finding, Run } from "./checks/result";
 import { runModel } from "./checks/run";
-import type { Subject } from "./checks/subject";
 import { unusedIgnores } from "./checks/unused-ignore";
 import { writeWriteRaces } from "./checks/write-write-race";
 import { insightAt } from "./insights/hover";
 import { inlaysOf } from "./insights/inlays";
 import { Studies, type Study } from "./insights/study";
-import { loadCatModel } from "./models/cat";
-import { ModelLibrary } from "./models/choice";
-import { extensionOf, loadProgram } from "./program/load";
+import { extensionOf } from "./program/load";
 import type { Program } from "./program/program";
 import { attachRepair, effortFor, findRepair, mayBeRepaired, reasonFor } from "./repair";
 import { attachAdviceFixes } from "./repair/advice";
@@ -27,7 +22,7 @@ import type { RepairResult } from "./repair/search";
 import { findRedundant } from "./repair/tighten/redundant";
 import { tighten } from "./repair/tighten/tighten";
 import { isFault } from "./repair/verify";
-import { fileReport, fixReport, mergeFindings, type Checked } from "./report/build";
+import { fileReport, fixReport, mergeFindings } from "./report/build";
 import { carryOver } from "./report/carry-over";
 import { hoverReport, inlayHintReport } from "./report/hover";
 import { tightenedResult } from "./report/tightened";
@@ -41,47 +36,39 @@ import type {
   Known,
   Position,
 } from "./report/types";
+import { Opener, refusing, type Opened } from "./service-opener";
 import type { CheckOptions, Document, Service, ServiceHost, Settings } from "./service-types";
-import { Refusal } from "./source/diagnostic";
 import { applyEdits } from "./source/edit";
-import { SourceFile, type ReadFile } from "./source/source-file";
+import { SourceFile } from "./source/source-file";
 import { hasAnnotation } from "./syntax/annotations/read";
 
 export type * from "./report/types";
 export type * from "./service-types";
 
-const DEFAULT_TIMEOUT_SECONDS = 600;
 const PROGRESS_MILLISECONDS = 100;
 
-/** A document as far as it could be read. There is no subject where it was refused. */
-interface Opened extends Checked {
-  subject?: Subject;
-}
-
 export function createService(host: ServiceHost = {}): Service {
-  return new FencelineService(host.readFile ?? (() => undefined));
+  return new FencelineService(new Opener(host));
 }
 
 class FencelineService implements Service {
-  private readonly models = new ModelLibrary((path) => this.read(path));
   private readonly studies = new Studies();
-  /** The paths asked for since the current document was opened, found or not. */
-  private dependencies = new Set<string>();
 
-  constructor(private readonly readFile: ReadFile) {}
+  constructor(private readonly opener: Opener) {}
 
-  isAnnotated({ path, text }: Document): boolean {
-    const extension = extensionOf(path);
-    return ["fence", "litmus"].includes(extension) || hasAnnotation(new SourceFile(path, text));
+  isAnnotated(document: Document, settings: Settings = {}): boolean {
+    const { path, text } = document;
+    const isSnippet = ["fence", "litmus"].includes(extensionOf(path));
+    const asks = isSnippet || hasAnnotation(new SourceFile(path, text));
+    return asks && !this.opener.isExcluded(document, settings);
   }
 
-  settingsFor(_document: Document, settings: Settings = {}): Settings {
-    const { timeoutSeconds, defaultTimeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = settings;
-    return { ...settings, timeoutSeconds: timeoutSeconds ?? defaultTimeoutSeconds };
+  settingsFor(document: Document, settings: Settings = {}): Settings {
+    return this.opener.settingsFor(document, settings);
   }
 
   parse(document: Document, settings: Settings = {}): FileReport {
-    const opened = this.open(document, settings);
+    const opened = this.opener.open(document, settings);
     if (opened.subject) opened.findings.push(...mergeFindings(syntacticRuns(opened.subject)));
     return fileReport(opened, false);
   }
@@ -131,10 +118,10 @@ class FencelineService implements Service {
   }
 
   costs(document: Document, options: CheckOptions = {}): FileReport {
-    const opened = this.open(document, options);
+    const opened = this.opener.open(document, options);
     addCosts(opened);
-    const { program, costs, findings } = opened;
-    const unroll = options.unroll ?? program?.unroll;
+    const { program, subject, costs, findings } = opened;
+    const unroll = subject?.bounds.unroll ?? program?.unroll;
     for (const cut of costs?.cuts ?? []) findings.push(incomplete(program!, cut, unroll));
     return fileReport(opened, false);
   }
@@ -146,7 +133,7 @@ class FencelineService implements Service {
     settings: Settings = {},
   ): Known | undefined {
     const load = (text: string): Program | undefined => {
-      const { program, findings } = this.open({ ...document, text }, settings);
+      const { program, findings } = this.opener.open({ ...document, text }, settings);
       return findings.length === 0 ? program : undefined;
     };
     const [before, after] = [earlierText, document.text].map(load);
@@ -165,7 +152,7 @@ class FencelineService implements Service {
   }
 
   refactorings(document: Document, range: Range, settings: Settings = {}): FixReport[] {
-    const { subject, source } = this.open(document, settings);
+    const { subject, source } = this.opener.open(document, settings);
     const harness = subject && harnessFor(subject, source.offset(range.start));
     if (harness) return [fixReport(harness)];
     return subject ? refactoringsOnLine(subject, range.start.line).map(fixReport) : [];
@@ -176,7 +163,7 @@ class FencelineService implements Service {
     name: RefactoringName,
     options: CheckOptions = {},
   ): Exclude<FixResult, { kind: "clean" }> {
-    const opened = this.open(document, options);
+    const opened = this.opener.open(document, options);
     const result = opened.subject && refactor(opened.subject, name);
     if (result?.kind !== "refactored") {
       const reason = result?.reason ?? "the file holds no program that can be read";
@@ -213,58 +200,15 @@ class FencelineService implements Service {
   }
 
   private study(document: Document, options: CheckOptions): Study | undefined {
-    const { subject, dependencies } = this.open(document, options);
-    const { models, unroll, defines, includeDirs, timeoutSeconds } = options;
-    const files = dependencies.map((path) => [path, this.readFile(path)]);
-    const inputs = [options.clients, models, unroll, defines, includeDirs, files];
-    return subject && this.studies.of(subject, inputs, timeoutSeconds);
-  }
-
-  private read(path: string): string | undefined {
-    const text = this.readFile(path);
-    if (text !== undefined) this.dependencies.add(path);
-    return text;
-  }
-
-  private open({ path, text }: Document, options: CheckOptions): Opened {
-    const source = new SourceFile(path, text);
-    const opened: Opened = { source, runs: [], findings: [], dependencies: [] };
-    this.dependencies = new Set();
-    refusing(opened, () => this.load(opened, options));
-    opened.dependencies = [...this.dependencies];
-    return opened;
-  }
-
-  private load(opened: Opened, options: CheckOptions): void {
-    const readFile: ReadFile = (path) => this.read(path);
-    if (extensionOf(opened.source.path) === "cat") {
-      loadCatModel(opened.source, readFile);
-      return;
-    }
-    const { defines, includeDirs, unroll, symmetry, isCancelled } = options;
-    const loadOptions = { readFile, clients: options.clients, defines, includeDirs };
-    const { program, diagnostics } = loadProgram(opened.source, loadOptions);
-    opened.findings.push(...diagnostics);
-    if (!program) return;
-    const claim = program.claims.at(0) ?? program.costClaims?.at(0);
-    if (claim && program.threads.length === 0) {
-      const message = "nothing runs for this claim to be about: add a `//@ thread`, or a `main`";
-      throw new Refusal("syntax", message, claim.span);
-    }
-    const deadline = Date.now() + 1000 * this.settingsFor(opened.source, options).timeoutSeconds!;
-    const models = this.models.choose(program, options.models);
-    opened.findings.push(...markIgnored(program, findNotReplayable(program.unit)));
-    opened.program = program;
-    opened.subject = {
-      program,
-      models,
-      loadOptions,
-      bounds: { deadline, isCancelled, unroll, symmetry },
-    };
+    const opened = this.opener.open(document, options);
+    const { subject, timeoutSeconds } = opened;
+    return (
+      subject && this.studies.of(subject, this.opener.inputsOf(opened, options), timeoutSeconds)
+    );
   }
 
   private search(document: Document, options: CheckOptions): Opened {
-    const opened = this.open(document, options);
+    const opened = this.opener.open(document, options);
     const { subject } = opened;
     if (!subject || subject.program.threads.length === 0) return opened;
     const withRuns = (runs: Pick<Run, "model" | "findings">[]): Finding[] => [
@@ -297,17 +241,6 @@ function addCosts(opened: Opened): void {
   const { subject } = opened;
   if (subject)
     refusing(opened, () => (opened.costs = measureCosts(subject.program, subject.bounds)));
-}
-
-/** Turns a refusal into its diagnostic. */
-function refusing(opened: Opened, action: () => void): void {
-  try {
-    action();
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    const isKnown = opened.findings.some(({ message }) => message === error.message);
-    if (!isKnown) opened.findings.push(error.diagnostic);
-  }
 }
 
 function progressReporter(
