@@ -233,6 +233,14 @@ describe.each([
     expect(verdict(text)).toEqual([]);
   });
 
+  test("a replayed delete unlinks a node whose inserter has not yet run again", () => {
+    const text = `/*@ thread a: pinsert(&box, &one, pload_link(&box) == &one, &r.first);
+      thread b: bool took = chkpt(pload_link(&box), &s.seen) && pdelete(&box, &one, 0, &s.first);
+      restart
+      always: b.took == !box */`;
+    expect(verdict(text)).toEqual([]);
+  });
+
   test("a failed insert is replayed as one, though the node has since gone in elsewhere", () => {
     const text = `/*@ init: box = &two;
       thread t: bool here = pinsert(&box, &one, pload_link(&other) == &one, &r.first);
