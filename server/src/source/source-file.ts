@@ -21,7 +21,7 @@ export type ReadFile = (path: string) => string | undefined;
 
 /** Decoded text with its line ends as they were saved: LF, CRLF or CR. */
 export class SourceFile {
-  private cachedLineStarts?: number[];
+  private cachedLineStarts?: Uint32Array;
 
   constructor(
     readonly path: string,
@@ -30,12 +30,18 @@ export class SourceFile {
     readonly isLibrary = false,
   ) {}
 
-  private get lineStarts(): number[] {
-    this.cachedLineStarts ??= [
-      0,
-      ...Array.from(this.text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length),
-    ];
-    return this.cachedLineStarts;
+  private get lineStarts(): Uint32Array {
+    if (this.cachedLineStarts) return this.cachedLineStarts;
+    const eachEnd = (visit: (next: number) => void): void => {
+      for (const end = /\r\n?|\n/g; end.test(this.text);) visit(end.lastIndex);
+    };
+    // Counting first keeps a file of nothing but line ends within four bytes to a line.
+    let count = 1;
+    eachEnd(() => count++);
+    const starts = new Uint32Array(count);
+    count = 1;
+    eachEnd((next) => (starts[count++] = next));
+    return (this.cachedLineStarts = starts);
   }
 
   get lineCount(): number {

@@ -1,4 +1,5 @@
 import { Refusal } from "../../source/diagnostic";
+import { requireAtMost } from "../../source/limits";
 import type { SourceFile } from "../../source/source-file";
 import { parseLitmus } from "../../syntax/litmus/parser";
 import type { LitmusTest } from "../../syntax/litmus/test";
@@ -11,6 +12,8 @@ import { CThreads } from "./c-threads";
 import { FinalState } from "./final-state";
 import { memoryTypesOf, SharedMemory } from "./memory";
 import type { Threads } from "./threads";
+
+const MAX_OBSERVABLES = 1_000;
 
 export const loadLitmus: (source: SourceFile, options?: LoadOptions) => Loaded = (source) => {
   try {
@@ -55,6 +58,7 @@ function lowerTest(test: LitmusTest, source: SourceFile): Program {
     filter: final.filter && state.condition(final.filter, final.span, false),
   };
   const observables = state.observables();
+  requireAtMost(MAX_OBSERVABLES, "locations and registers in the final state", observables);
   const bodies = code.threads.map(({ number }, index) =>
     threads.lower(number, initial[index], state.exported[index]),
   );

@@ -95,7 +95,7 @@ export class Cursor {
   /** The text up to the next match of `stop` outside brackets and quotes. */
   until(stop: RegExp, expected: string): Snippet {
     const sticky = new RegExp(stop.source, "y");
-    const quoted = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/y;
+    const quoted = /"(?:[^"\\]|\\.)*"?|'(?:[^'\\]|\\.)*'?/y;
     this.accept(/(?=\S)/);
     let end = this.position;
     for (let depth = 0; end < this.text.length; end++) {

@@ -40,9 +40,12 @@ export function trimmed(span: Span): Span {
 }
 
 function withoutRemark(line: Span): Span {
-  const parts = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)'|(\/\/|\/\*(?:[^*]|\*(?!\/))*\*\/\s*$)/g;
-  for (const part of textOf(line).matchAll(parts)) {
-    if (part[1]) return trimmed(line.file.span(line.start, line.start + part.index));
+  const text = textOf(line).trimEnd();
+  // A block is a remark only if it ends the line, so it starts after every earlier one's end.
+  const lastBlock = text.endsWith("*/") ? text.lastIndexOf("*/", text.length - 3) : Infinity;
+  for (const { 0: part, index } of text.matchAll(/"[^"\\]*(?:\\.[^"\\]*)*"?|'\\?.'|\/[/*]/g)) {
+    const isRemark = part === "//" || (part === "/*" && index > lastBlock);
+    if (isRemark) return trimmed(line.file.span(line.start, line.start + index));
   }
   return trimmed(line);
 }

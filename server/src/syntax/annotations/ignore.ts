@@ -39,12 +39,12 @@ function isTrailing({ file, start }: Span): boolean {
   return /[^\s/*!#;@]/.test(before.replace(/\/\*(?!\s*@).*?\*\//g, ""));
 }
 
-function nextCode({ body, isBlock }: Comment): number {
+function nextCode({ body, isBlock }: Comment): Span {
   const { text } = body.file;
   const blank = /\s+|\/\*[^]*?\*\/|(?:\/\/|;|#(?![ \t]*include))[^\r\n]*/y;
   let offset = (blank.lastIndex = body.end + (isBlock ? 2 : 0));
   while (blank.test(text)) offset = blank.lastIndex;
-  return offset;
+  return body.file.span(offset, offset);
 }
 
 /** These only lead up to a function, so no finding is placed on them. */
@@ -57,13 +57,16 @@ function isPreamble(annotation: Annotation): boolean {
 export function placeIgnores(annotations: Annotation[], comments: readonly Comment[]): void {
   let comment = 0;
   let next = 0;
+  /** The first code after the last comment that was asked about. */
+  let found: Span | undefined;
   annotations.forEach((annotation, index) => {
     if (annotation.kind !== "ignore") return;
     const { span } = annotation;
     while (!encloses(comments[comment].body, span)) comment++;
     while (next < annotations.length && (next <= index || isPreamble(annotations[next]))) next++;
     const below = annotations.at(next)?.span;
-    const code = isTrailing(span) ? span.start : nextCode(comments[comment]);
+    if (found?.file !== span.file || found.start < span.start) found = nextCode(comments[comment]);
+    const code = isTrailing(span) ? span.start : found.start;
     const isOnAnnotation = below?.file === span.file && below.start < code;
     const covers = isOnAnnotation
       ? wholeLines(span.file, below.start, below.end)

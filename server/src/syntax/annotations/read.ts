@@ -1,4 +1,5 @@
 import { Refusal, type Diagnostic } from "../../source/diagnostic";
+import { MAX_THREADS, requireAtMost } from "../../source/limits";
 import { textOf, type Span } from "../../source/source-file";
 import type { Annotation, AnnotationBody, Comment, Name, PointRole } from "./annotation";
 import { Cursor } from "./cursor";
@@ -45,6 +46,8 @@ export const FORMS: Record<SupportedKeyword, string> = {
   robust: "robust",
   ...OBJECT_FORMS,
 };
+
+const MAX_ANNOTATIONS = 10_000;
 
 const NODE = "a node number";
 
@@ -212,6 +215,9 @@ export function readAnnotations(comments: readonly Comment[]): Annotations {
       diagnostics.push(error.diagnostic);
     }
   });
+  requireAtMost(MAX_ANNOTATIONS, "annotations", annotations);
+  const threads = annotations.filter(({ kind }) => kind.endsWith("thread"));
+  requireAtMost(MAX_THREADS, "threads", threads);
   placeIgnores(annotations, comments);
   return { annotations, diagnostics: [...diagnostics, ...repeatedBounds(annotations)] };
 }

@@ -26,7 +26,7 @@ export interface Uncommented {
 export function stripComments(source: SourceFile, style: CommentStyle): Uncommented {
   const { text } = source;
   const comments = new Map<number, Comment>();
-  const pieces = /"(?:[^"\\\r\n]|\\.)*"|'\\?.'|\/\*|\/\/|[#;]/g;
+  const pieces = /"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"?|'\\?.'|\/\*|\/\/|[#;]/g;
   let result = "";
   let directiveEnd = 0;
   for (let piece = pieces.exec(text); piece; piece = pieces.exec(text)) {

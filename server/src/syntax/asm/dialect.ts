@@ -21,13 +21,17 @@ const SIGNS: [Exclude<Syntax, "nasm">, RegExp][] = [
 const NASM =
   /^[ \t]*(\[?(section|segment|global|bits|default)\s|\w+:?\s+(d[bwdq]|res[bwdq]|equ|times)\s)/im;
 
+const ENOUGH_STATEMENTS = 10_000;
+
 /** The syntax that most statements are in, if any shows one. */
 export function detectSyntax(text: string): Exclude<Syntax, "nasm"> | undefined {
   const votes = new Map<Exclude<Syntax, "nasm">, number>();
   const code = text
     .toLowerCase()
     .replace(/\/\*[^]*?(\*\/|$)|\/\/.*|^[ \t]*[#;].*|#[ @].*|;@.*|"[^"\r\n]*"/gm, "");
-  for (const line of code.split(/[\r\n;]/)) {
+  let statements = 0;
+  for (const [line] of code.matchAll(/[^\r\n;]+/g)) {
+    if (++statements > ENOUGH_STATEMENTS && votes.size > 0) break;
     const statement = line.slice(0, 200).replace(/^(\s*[\w.$]+:)*\s*/, "");
     if (/^\.(?!arch|option|attribute|intel_)/.test(statement)) continue;
     const syntax = SIGNS.find(([, sign]) => sign.test(statement))?.[0];

@@ -6,6 +6,7 @@ import type { PreprocessOptions } from "../c/preprocess/preprocessor";
 import { Problems } from "../c/problems";
 import { COMMENT_MARK, type CommentStyle, stripComments } from "./comments";
 import { detectDialect } from "./dialect";
+import { requireFewLines, requireFewTokens } from "./limits";
 import { preprocess, type Preprocessed } from "./preprocess";
 import { StatementReader } from "./reader";
 import type { Dialect, Statement } from "./statement";
@@ -52,9 +53,11 @@ function commentStyleOf({ path, text }: SourceFile, { syntax }: Dialect): Commen
 }
 
 export function readAssembly(source: SourceFile, options: PreprocessOptions = {}): AssemblyFile {
+  requireFewLines(source);
   const dialect = detectDialect(source.text);
   const style = commentStyleOf(source, dialect);
   const { text, comments } = stripComments(source, style);
+  requireFewTokens(source, text);
   const preprocessed = style.isPreprocessed ? preprocess(source, text, style, options) : undefined;
   const mapped = preprocessed ?? {
     text,

@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../../source/diagnostic";
 import { SourceFile, type Span } from "../../source/source-file";
+import { readAnnotations } from "../annotations/read";
 import { type PreprocessOptions, Preprocessor } from "../c/preprocess/preprocessor";
 import { Problems } from "../c/problems";
 import { siteOf, type Token as CToken } from "../c/token";
@@ -23,7 +24,10 @@ function disguise(text: string): string {
       line.slice(0, at).trim() === "" || (name && names.includes(name)) ? hash : HASH,
     );
   };
-  return text.replace(/^[ \t]*#[ \t]*define[ \t]+\w+(\([^)]*\))?(?:\\\r?\n|[^\r\n])*/gm, inMacro);
+  return text.replace(
+    /^[ \t]*#[ \t]*define[ \t]+\w+(\([^)]*\))?(?:\\\r\n?|\\\n|[^\r\n])*/gm,
+    inMacro,
+  );
 }
 
 /** Runs the C preprocessor on `text`, which is the source's with its comments blanked. */
@@ -48,14 +52,19 @@ export function preprocess(
     [machine]: "1",
     ...options.defines,
   };
+  const problems = new Problems();
   const readFile = (path: string): string | undefined => {
     const header = options.readFile?.(path);
     if (header === undefined) return undefined;
-    return disguise(
-      stripComments(new SourceFile(path, header), style).text.replaceAll(COMMENT_MARK, " "),
-    );
+    const { text, comments } = stripComments(new SourceFile(path, header), style);
+    // Its comments are gone by the time that we know where they fall among the statements.
+    for (const { keyword: span } of readAnnotations([...comments.values()]).annotations) {
+      const message =
+        "an annotation in a header of assembly is not supported; move it to the `.S` file";
+      problems.add({ code: "unsupported", message, span });
+    }
+    return disguise(text.replaceAll(COMMENT_MARK, " "));
   };
-  const problems = new Problems();
   const preprocessor = new Preprocessor(
     standIn,
     { ...options, defines, readFile, isAssembly: true },

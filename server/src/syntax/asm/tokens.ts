@@ -14,7 +14,7 @@ export interface MappedText {
 }
 
 const TOKEN =
-  /\s*(?:([A-Za-z_.\u00a1-\ufefe][\w.$\u00a1-\ufefe]*)|(\d\w*)|("(?:[^"\\\r\n]|\\.)*")|('(?:[^'\\\r\n]|\\\w+|\\.)*'|'\\?.)|(<<|>>|[<>=!]=|&&|\|\||\S))/y;
+  /\s*(?:([A-Za-z_.\u00a1-\ufefe][\w.$\u00a1-\ufefe]*)|(\d\w*)|("[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*")|('(?:[^'\\\r\n]|\\\w+|\\.)*'|'\\?.)|(<<|>>|[<>=!]=|&&|\|\||\S))/y;
 const KINDS = ["word", "number", "string", "character", "mark"] as const;
 
 export function tokenize(source: MappedText, start: number, end: number): Token[] {
@@ -27,6 +27,8 @@ export function tokenize(source: MappedText, start: number, end: number): Token[
     const stop = start + TOKEN.lastIndex;
     const span = source.spanOf(stop - match[group].length, stop);
     tokens.push({ kind: KINDS[group - 1], text: match[group], span });
+    // A string that is never closed: each later quote would be scanned to the end again.
+    if (match[group] === '"') break;
   }
   return tokens;
 }

@@ -1,4 +1,5 @@
 import { Refusal } from "../../source/diagnostic";
+import { MAX_THREADS, requireAtMost, tooMany } from "../../source/limits";
 import type { SourceFile } from "../../source/source-file";
 import { didYouMean } from "../../source/suggest";
 import type { Dialect } from "../asm/statement";
@@ -18,6 +19,8 @@ const DIALECTS: Record<LitmusArchitecture, Dialect | undefined> = {
 };
 const OTHER_ARCHITECTURES = /^(ARM|AArch32|PPC|MIPS|BPF|LISA|CPP|JAVA|ASL|PTX|VULKAN|OPENCL)$/i;
 
+const MAX_CHARACTERS = 2 ** 20;
+
 function matchAt(pattern: RegExp, text: string, position: number): RegExpExecArray | null {
   pattern.lastIndex = position;
   return pattern.exec(text);
@@ -36,6 +39,8 @@ function skipBlank(source: SourceFile, start: number): number {
 
 /** Throws a `Refusal` at the first thing that cannot be read. */
 export function parseLitmus(source: SourceFile): LitmusTest {
+  if (source.text.length > MAX_CHARACTERS)
+    throw tooMany("characters", MAX_CHARACTERS, source.span(0, 0));
   const { architecture, name, end } = parseTitle(source);
   const { headers, brace } = parseHeaders(source, end);
   const init = scan(source, brace, "init");
@@ -43,6 +48,7 @@ export function parseLitmus(source: SourceFile): LitmusTest {
   const dialect = DIALECTS[architecture];
   const body = dialect ? parseTable(source, init.end, dialect) : parseCThreads(source, init.end);
   const code = { dialect, threads: body.threads } as LitmusTest["code"];
+  requireAtMost(MAX_THREADS, "threads", code.threads);
   code.threads.forEach(({ number, span }, index) => {
     if (code.threads.findIndex((thread) => thread.number === number) === index) return;
     throw new Refusal("syntax", `there are two threads named \`P${number}\``, span);
