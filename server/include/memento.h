@@ -98,8 +98,8 @@ static void __memento_resume(unsigned long thread) {
     __auto_type __replay_label = (label);                                                          \
     __memento_require_label(__replay_label, pcas_label, "pcas_replays needs a pcas_label");        \
     unsigned long __replay_found;                                                                  \
-    _Bool __is_over = __memento_replay_cas((unsigned long *)__replay_at, (unsigned long)(expected), \
-                                           __replay_label, &__replay_found);                       \
+    _Bool __is_over = __memento_replay_cas(                                                        \
+        (unsigned long *)__replay_at, (unsigned long)(expected), __replay_label, &__replay_found); \
     if (__is_over) *(found) = (__memento_value_of(__replay_at))__replay_found;                     \
     __is_over;                                                                                     \
   })
@@ -129,11 +129,12 @@ static void __memento_resume(unsigned long thread) {
       __auto_type __pinsert_search = (is_inside);                                                  \
       __was_found = __pinsert_search;                                                              \
     }                                                                                              \
-    __memento_insert((unsigned long *)__pinsert_at, __memento_narrow((unsigned long)__pinsert_node), \
-                     &__pinsert_node->mark, __was_found, __pinsert_label);                         \
+    __memento_insert((unsigned long *)__pinsert_at,                                                \
+                     __memento_narrow((unsigned long)__pinsert_node), &__pinsert_node->mark,       \
+                     __was_found, __pinsert_label);                                                \
   })
 
-/* Moves a link on from a node, and retires the node. It fails only if that has been done already. */
+/* Moves a link on from a node, and retires the node. It fails only if that is done already. */
 #define pdelete(link, node, successor, label)                                                      \
   ({                                                                                               \
     __auto_type __pdelete_at = (link);                                                             \

@@ -73,7 +73,8 @@ static _Bool __memento_delete(unsigned long *link, unsigned long node, pdelete_m
                               unsigned long successor, link_label *label) {
   if (!__memento_replays(label->step.time)) {
     __memento_start_step();
-    unsigned long earlier = __fenceline_cas(&mark->word, 0, __memento_mark(successor), __ATOMIC_SEQ_CST);
+    unsigned long word = __memento_mark(successor);
+    unsigned long earlier = __fenceline_cas(&mark->word, 0, word, __ATOMIC_SEQ_CST);
     if (!earlier) __fenceline_cas(link, node, successor, __ATOMIC_SEQ_CST);
     label->step.found = earlier;
     __memento_end_step(&label->step.time);

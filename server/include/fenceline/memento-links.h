@@ -45,7 +45,7 @@ static _Bool __memento_insert(unsigned long *link, unsigned long node, pdelete_m
 }
 
 /* Run by the thread that marked the node, and by each that comes second. The link may be dirty
- * though it was read clean, since a crash can lose the cleaning and keep a checkpoint of the read. */
+ * though it was read clean, since a crash can lose the cleaning and keep the checkpoint. */
 static void __memento_unlink(unsigned long *link, unsigned long node, pdelete_mark *mark,
                              unsigned long word) {
   __fenceline_clflushopt(mark);
