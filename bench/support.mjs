@@ -1,4 +1,6 @@
 import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import path from "node:path";
 import { root } from "../scripts/lib/run.mjs";
 import { manifest } from "../scripts/lib/setup.mjs";
@@ -31,6 +33,32 @@ export function wallSeconds(program, args, statuses = [0]) {
 /** The same for Node, in milliseconds. */
 export function processTime(args, expectedStatus = 0) {
   return 1000 * wallSeconds(process.execPath, args, [expectedStatus]);
+}
+
+const REPORT_USAGE =
+  "data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))";
+
+/** The CPU time and peak memory of Node, which must exit with one of `statuses`. */
+export function usageOf(args, statuses = [0]) {
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ["--import", REPORT_USAGE, ...args],
+    {
+      encoding: "utf8",
+    },
+  );
+  if (!statuses.includes(status)) throw new Error(`exited with ${status}:\n${stdout}${stderr}`);
+  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(stderr);
+  return { seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 };
+}
+
+export function inTemporaryFolder(action) {
+  const folder = mkdtempSync(path.join(tmpdir(), "fenceline-"));
+  try {
+    return action(folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }
 
 /** The built language server, with no debounce. */

@@ -1,8 +1,6 @@
-import { spawnSync } from "node:child_process";
-import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { appendFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { command } from "../support.mjs";
+import { command, inTemporaryFolder, usageOf } from "../support.mjs";
 
 const PROCESSES = 16;
 const WORDS = 512;
@@ -55,30 +53,20 @@ export function writeHistory(file, operations) {
   }
 }
 
-const REPORT_USAGE = `process.on("exit", () => console.error(JSON.stringify(process.resourceUsage())))`;
-
-function measureOne(folder, operations) {
-  const [file, preload] = ["history.jsonl", "usage.cjs"].map((name) => path.join(folder, name));
-  writeHistory(file, operations);
-  writeFileSync(preload, REPORT_USAGE);
-  const args = ["--require", preload, command, "history", file];
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
-  if (status !== 0) throw new Error(`the history should hold:\n${stdout}${stderr}`);
-  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(stderr);
-  return { seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 };
+function measureOne(operations) {
+  return inTemporaryFolder((folder) => {
+    const file = path.join(folder, "history.jsonl");
+    writeHistory(file, operations);
+    return usageOf([command, "history", file]);
+  });
 }
 
 export function* measure() {
-  const folder = mkdtempSync(path.join(tmpdir(), "fenceline-"));
-  try {
-    const small = measureOne(folder, 500_000);
-    yield { label: "500,000 operations", value: small.seconds, unit: "s" };
-    const large = measureOne(folder, 5_000_000);
-    yield { label: "5 million operations", value: large.seconds, unit: "s", atMost: 30 };
-    yield { label: "their peak memory", value: large.megabytes, unit: "MB", atMost: 2000 };
-    const ratio = large.seconds / small.seconds;
-    yield { label: "5 million against 500,000", value: ratio, unit: "times", atMost: 12 };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const small = measureOne(500_000);
+  yield { label: "500,000 operations", value: small.seconds, unit: "s" };
+  const large = measureOne(5_000_000);
+  yield { label: "5 million operations", value: large.seconds, unit: "s", atMost: 30 };
+  yield { label: "their peak memory", value: large.megabytes, unit: "MB", atMost: 2000 };
+  const ratio = large.seconds / small.seconds;
+  yield { label: "5 million against 500,000", value: ratio, unit: "times", atMost: 12 };
 }

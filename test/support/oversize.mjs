@@ -10,6 +10,12 @@ const litmus = (rows, condition = "x=1") => `X86_64 big\n{ }\n${rows}\nexists ($
 const doubling = (count, first, next) =>
   `#define M0 ${first}\n${many(count, (i) => `#define M${i + 1} ${next(`M${i}`)}\n`)}`;
 
+const busyThreads = (count) => ({
+  "a.fence": `int x[${count}];
+void fill(int *p) { for (int i = 0; i < 39000; i++) store(p, i, relaxed); }
+${many(count, (i) => `//@ thread t${i}: fill(&x[${i}]);\n`)}`,
+});
+
 /** Each is `[what, the files, what the refusal says]`. The first file is the one to check. */
 export const OVERSIZE = [
   ["a file's bytes", () => ({ "a.c": " ".repeat(2 ** 25 + 1) }), /limit of 32 MB/],
@@ -46,6 +52,11 @@ export const OVERSIZE = [
     /limit/,
   ],
   [
+    "bytes allocated",
+    () => ({ "a.fence": thread("for (int i = 0; i < 9000; i++) malloc(1 << 30);") }),
+    /limit on allocation/,
+  ],
+  [
     "threads, declared",
     () => ({ "a.fence": `int x;\n${many(5000, (i) => `//@ thread t${i}: load(&x, relaxed);\n`)}` }),
     /limit.* 1,?000/,
@@ -63,15 +74,8 @@ int main(void) { for (int i = 0; i < 5000; i++) { pthread_t t; pthread_create(&t
     () => ({ "a.fence": thread("for (int i = 0; i < 9000000; i++) store(&x, i, relaxed);") }),
     /limit of 40,000 events/,
   ],
-  [
-    "events of one execution",
-    () => ({
-      "a.fence": `int x[900];
-void fill(int *p) { for (int i = 0; i < 39000; i++) store(p, i, relaxed); }
-${many(900, (i) => `//@ thread t${i}: fill(&x[${i}]);\n`)}`,
-    }),
-    /limit of .* events/,
-  ],
+  ["events of one execution", () => busyThreads(8), /limit of 80,000 events/],
+  ["events of many threads", () => busyThreads(900), /limit of 80,000 events/],
   [
     "calls",
     () => ({ "a.c": `int f(int n) { return 1 + f(n + 1); }\n${thread("f(0);")}` }),
