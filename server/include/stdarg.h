@@ -1,2 +1,9 @@
 #pragma once
-#pragma unmodelled va_list va_start va_arg va_copy va_end
+
+typedef __builtin_va_list va_list;
+
+#define va_start(list, ...) __builtin_va_start(list)
+#define va_arg(list, type) __builtin_va_arg(list, type)
+#define va_copy(to, from) __builtin_va_copy(to, from)
+#define va_end(list) __builtin_va_end(list)
+#define __va_copy va_copy

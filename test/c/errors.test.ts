@@ -92,27 +92,28 @@ describe("what is not modelled", () => {
     #include <stdarg.h>
     #include <stdio.h>
     #include <stdlib.h>
-    #include <sys/time.h>
-    int external(void); extern int elsewhere; double ratio = 0.5; pthread_cond_t ready;
-    struct stamped { struct timeval when; int n; } stamp;
+    #include <vendor/timer.h>
+    int external(void); extern int elsewhere; double ratio = 0.5; long double wide;
+    struct stamped { struct tick when; int n; } stamp;
     int sum(int n, ...) { va_list list; va_start(list, n); return va_arg(list, int); }\n`;
 
   test.each([
     ["external();", "`external` has no definition"],
     ["int (*f)(void) = external; f();", "`external` has no definition"],
     ["elsewhere = 1;", "`elsewhere` is declared but has no definition"],
-    ["int n = ratio;", "floating point"],
-    ["int n = 3 * 0.5;", "floating point"],
-    ["sum(1, 2);", "variadic function `sum`"],
-    ["pthread_cond_signal(&ready);", "`pthread_cond_signal` of <pthread.h>"],
-    ["struct timeval now; gettimeofday(&now, 0);", "`struct timeval`"],
-    ["stamp.n = 1;", "`struct timeval`"],
-    ["suseconds_t t = 0; t++;", "<sys/time.h>"],
+    ["int n = wide;", "`long double`"],
+    ["double n = 3 * 0.5L;", "`long double`"],
+    ["int n = ratio * 1e10;", "does not fit in `int`"],
+    ["unsigned n = ratio - 2;", "does not fit in `unsigned int`"],
+    ["pthread_cancel(0);", "`pthread_cancel` of <pthread.h>"],
+    ["struct tick now; read_ticks(&now, 0);", "`struct tick`"],
+    ["stamp.n = 1;", "`struct tick`"],
+    ["ticks_t t = 0; t++;", "<vendor/timer.h>"],
     ["switch (1) { case ITIMER_REAL: break; default: ; }", "ITIMER_REAL"],
-    ["goto in; if (gettimeofday(0, 0)) { in: ; }", "gettimeofday"],
+    ["goto in; if (read_ticks(0, 0)) { in: ; }", "read_ticks"],
     ["TIMED(go = 2; go = 3;);", "`TIMED`"],
     ['int n = printf("a");', "the result of `printf`"],
-    ["int n __attribute__((cleanup(free))) = 0;", "`cleanup`"],
+    ["int n __attribute__((vector_size(16)));", "`vector_size`"],
     ['__asm__("cpuid");', "cpuid"],
     ["__builtin_return_address(0);", "__builtin_return_address"],
   ])("%s is refused only if it is reached", (code, message) => {
@@ -132,26 +133,32 @@ describe("what is not modelled", () => {
     expect(findings(text, { path: "a.c" })).toMatchObject([{ code: "unsupported", at: "exit(1)" }]);
   });
 
-  test("code that runs with no call is refused at once", () => {
-    const text = "__attribute__((constructor)) void early(void) {}\nint main(void) {}";
-    expect(readingErrors(text)).toMatchObject([{ code: "unsupported", at: "constructor" }]);
+  test.each([
+    ["sum(1)", "memory-error", "`va_arg` has no argument left"],
+    ["sum(1, 2.0)", "unsupported", "another type as `int`"],
+    ["sum(1, 2L)", "unsupported", "another type as `int`"],
+    ["goto *(void *)&ratio", "memory-error", "no label"],
+  ])("`%s` is undefined, and is never given a meaning", (statement, code, message) => {
+    expect(findings(`${prelude}int main(void) { ${statement}; }`, { path: "a.c" })).toMatchObject([
+      { code, message: expect.stringContaining(message) },
+    ]);
+  });
+
+  test("code that the loader would run is refused at once", () => {
+    const text = `void early(void) {}
+      void (*entry)(void) __attribute__((section(".init_array"))) = early;
+      int main(void) {}`;
+    expect(readingErrors(text)).toMatchObject([{ code: "unsupported", at: "section" }]);
   });
 
   test("a function that cannot be read is refused only if it would run", () => {
-    const oldStyle = (name) => `int ${name}(n)\nint n;\n{ return n; }\n`;
-    expect(findings(oldStyle("f") + "int main(void) {}")).toEqual([]);
-    for (const text of [oldStyle("main"), `//@ thread\n${oldStyle("f")}void g(void) {}`]) {
+    const naked = (name) => `__attribute__((naked)) int ${name}(void)\n{ return 0; }\n`;
+    expect(findings(naked("f") + "int main(void) {}")).toEqual([]);
+    for (const text of [naked("main"), `//@ thread\n${naked("f")}void g(void) {}`]) {
       expect(findings(text)).toMatchObject([
-        { code: "unsupported", message: expect.stringContaining("old-style") },
+        { code: "unsupported", message: expect.stringContaining("naked") },
       ]);
     }
-  });
-
-  test("C++ gets one message", () => {
-    const text = "namespace a { class B { public: B(); }; }\ntemplate <class T> T f(T);";
-    expect(readingErrors(text, { path: "a.cpp" })).toMatchObject([
-      { code: "unsupported", line: 1 },
-    ]);
   });
 });
 

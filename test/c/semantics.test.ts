@@ -79,6 +79,34 @@ describe.skipIf(!hasGcc)("against gcc", () => {
     expectSameAsGcc("", fc.sample(oneCase, { seed: 1, numRuns: 500 }));
   });
 
+  test("floating point, on constants and in memory, bit for bit", () => {
+    const real = fc.constantFrom("float", "double");
+    const literal = fc.oneof(
+      fc.constantFrom(...LITERALS, "0.1", "0.1f", "-0.0", "1e-45f", "3e38f", "1e308", "16777217"),
+      fc
+        .tuple(
+          fc.bigInt(1n, 10n ** 25n),
+          fc.integer({ min: -70, max: 20 }),
+          fc.constantFrom("", "f"),
+        )
+        .map(([digits, exponent, suffix]) => `${digits}e${exponent}${suffix}`),
+    );
+    const operator = fc.constantFrom(..."+ - * / + - * / < <= == != && ||".split(" "));
+    const whole = fc.constantFrom(...TYPES);
+    const oneCase = fc
+      .tuple(real, real, whole, literal, literal, operator, fc.constantFrom(...LITERALS))
+      .map(
+        ([s, t, i, x, y, op, n]) =>
+          `volatile ${s} a = ${x}; volatile ${t} b = ${y}; volatile ${i} n = ${n}; BITS(a); BITS(-b); ` +
+          `BITS(a ${op} b); BITS((${s})${x} ${op} (${t})${y}); BITS(a ${op} n); BITS((${s})(n * n)); ` +
+          `RESULT(a > -1 && a < 128 ? (${i})a : 0); RESULT(sizeof(a ${op} b)); BITS(a += b);`,
+      );
+    // The sign of a NaN is up to the compiler.
+    const bits = `#define BITS(e) RESULT(bits(e))
+      unsigned long bits(double x) { return x != x ? 1 : *(unsigned long *)&x; }`;
+    expectSameAsGcc(bits, fc.sample(oneCase, { seed: 4, numRuns: 300 }));
+  });
+
   test("the layout of structs and unions, and the bytes of their fields", () => {
     const member = fc.record({
       type: fc.constantFrom(...FIELD_TYPES),

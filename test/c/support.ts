@@ -16,7 +16,7 @@ export function runWithGcc(text) {
   try {
     const binary = path.join(folder, "program");
     const flags = ["-w", "-Wno-psabi", "-Wno-packed-bitfield-compat", "-fwrapv", "-pthread"];
-    execFileSync("gcc", [...flags, "-xc", "-", "-o", binary, "-latomic"], { input: text });
+    execFileSync("gcc", [...flags, "-xc", "-", "-o", binary, "-latomic", "-lm"], { input: text });
     return execFileSync(binary, { encoding: "utf8" });
   } finally {
     rmSync(folder, { recursive: true });

@@ -13,6 +13,9 @@
 #ifndef __riscv
 #define __x86_64__ 1
 #define __x86_64 1
+#define __amd64__ 1
+#define __SSE__ 1
+#define __SSE2__ 1
 #endif
 #endif
 #define __CHAR_BIT__ 8
@@ -35,5 +38,6 @@
 
 #pragma deferred "fenceline/verifier.h" __VERIFIER_
 
+typedef struct __va_argument *__builtin_va_list;
 typedef __int128 __int128_t;
 typedef unsigned __int128 __uint128_t;

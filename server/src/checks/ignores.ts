@@ -2,31 +2,16 @@
 // ignored line aside under keys of their own: they then hide no other, and do not end the search.
 import type { Execution, Witness } from "../execution/execution";
 import type { Program } from "../program/program";
+import { shownAt, type Trail } from "../program/way";
 import type { Code } from "../source/diagnostic";
-import { spanKey, type SourceFile, type Span } from "../source/source-file";
+import { spanKey, type Span } from "../source/source-file";
 import type { Ignore } from "../syntax/annotations/annotation";
 import type { Finding } from "./result";
 
 const ASIDE = " set aside at ";
 
-/** A place in the code, and the calls that lead to it, innermost first. */
-interface Trail {
-  span: Span;
-  callers: readonly Span[];
-}
-
 export function isCovered({ file, start }: Span, { covers }: Ignore): boolean {
   return file === covers.file && covers.start <= start && start <= covers.end;
-}
-
-/** The user's own line that leads to a place in another file: a call, else the `#include`. */
-export function shownAt({ span, callers }: Trail, source: SourceFile): Span {
-  if (span.file.path === source.path) return span;
-  const call = callers.find(({ file }) => file === source);
-  if (call) return call;
-  const name = span.file.path.replace(/^.*[\\/]/, "");
-  const mention = source.text.indexOf(name);
-  return mention < 0 ? source.span(0, 0) : source.span(mention, mention + name.length);
 }
 
 function eventsOf(witness: Witness | undefined): Execution["events"] {
@@ -39,8 +24,9 @@ function eventsOf(witness: Witness | undefined): Execution["events"] {
   ];
 }
 
-export function trailOf({ span, callers, witness }: Finding): Trail {
+export function trailOf({ code, span, callers, witness }: Finding): Trail {
   return {
+    code,
     span,
     callers: callers ?? eventsOf(witness).find((e) => e.span === span)?.callers ?? [],
   };

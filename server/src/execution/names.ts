@@ -1,3 +1,4 @@
+import { spellFloat } from "../program/float";
 import { functionAt, type Program } from "../program/program";
 import { memberAt, type ScalarShape } from "../program/shape";
 import { wrapBytes, type Value } from "../program/value";
@@ -39,14 +40,16 @@ export class Names {
     const member = block.shape && memberAt(shapeOf(block, block.shape), offset, bytes).shape;
     const scalar = member?.kind === "scalar" ? member : undefined;
     if (scalar?.pointer && value === 0) return "NULL";
+    if (scalar?.isFloat && scalar.bytes === bytes) return spellFloat(BigInt(value), bytes);
     const mayPoint = bytes === 8 || this.program.language === "litmus";
     const target = mayPoint ? this.pointee(value) : undefined;
     if (target !== undefined) return `&${target}`;
     return String(wrapBytes(value, bytes, scalar?.signed ?? isSigned));
   }
 
-  /** As in an outcome: a number, or a string for a pointer or beyond 2^53. */
+  /** As in an outcome: a number, or a string for a pointer, a float or beyond 2^53. */
   observed(value: Value, shape: ScalarShape): number | string {
+    if (shape.isFloat) return spellFloat(BigInt(value), shape.bytes);
     const mayPoint = shape.pointer === true || this.program.language === "litmus";
     const target = mayPoint ? this.pointee(value, true) : undefined;
     if (target !== undefined) return target;

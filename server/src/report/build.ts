@@ -1,11 +1,12 @@
 import type { Costs } from "../checks/cost";
-import { markIgnored, shownAt, trailOf } from "../checks/ignores";
+import { markIgnored, trailOf } from "../checks/ignores";
 import type { Finding, Fix, Run, Verdict } from "../checks/result";
 import { spellState } from "../checks/words";
 import type { Witness } from "../execution/execution";
 import { nextBound, spellBound, type Library } from "../program/objects/library";
 import type { Claim, CostClaim, Program } from "../program/program";
-import { severityOf, type Label } from "../source/diagnostic";
+import { labelsOf, shownAt } from "../program/way";
+import { severityOf } from "../source/diagnostic";
 import { lineOf, rangeOf, spanKey, type SourceFile } from "../source/source-file";
 import { costReports } from "./costs";
 import { drawWitness } from "./drawing/build";
@@ -65,16 +66,15 @@ type Draw = (witness: Witness | undefined, summary: string, model: string) => Dr
 function diagnosticReport(finding: Finding, source: SourceFile, draw: Draw): DiagnosticReport {
   const { code, message, span, label, notes = [], models, fixes = [], witness, summary } = finding;
   const { ignoredBy } = finding;
+  const trail = trailOf(finding);
   const isElsewhere = span.file.path !== source.path;
-  const ownPlace: Label[] = isElsewhere ? [{ span, message: label ?? "here" }] : [];
-  const related = [...ownPlace, ...(finding.related ?? [])].filter((l) => !l.span.file.isLibrary);
   return {
     code,
     severity: severityOf(finding),
     message,
-    range: rangeOf(shownAt(trailOf(finding), source)),
+    range: rangeOf(shownAt(trail, source)),
     label: isElsewhere ? undefined : label,
-    related: related.map((l) => ({
+    related: labelsOf(finding, trail, source).map((l) => ({
       path: l.span.file.path,
       range: rangeOf(l.span),
       message: l.message,

@@ -302,18 +302,6 @@ export const ATOMICS = {
   __fenceline_cas: compareAndSwap,
   __fenceline_fetch_add: fetchAndApply,
   __fenceline_fetch_sub: fetchAndApply,
-  __fenceline_try_lock: (f, call) => {
-    const object = objectAt(f, call.args[0]);
-    return [
-      compareExchange(f, call, {
-        object,
-        expected: ZERO,
-        desired: ONE,
-        order: "acquire",
-        failureOrder: "relaxed",
-      }).succeeded,
-    ];
-  },
   __fenceline_init: (f, { args, span }) =>
     writeAtomic(f, objectAt(f, args[0]), values(f, args[1]), "plain", span),
   __fenceline_copy: (f, { args, span }) => {

@@ -57,7 +57,10 @@ export const vaNext: Lowering = (f, { args: [list, sample], span }) => {
   const place = placeAt(f, list, LONG, "va_list");
   const next = f.snapshot(read(f, place, span)[0], span);
   const [tag] = read(f, inMemory(next, LONG, "(arguments)"), span);
-  f.emit({ op: "assert", condition: tag, text: "va_arg has an argument left" }, span);
+  f.emit(
+    { op: "assert", condition: tag, text: "`va_arg` has no argument left", isMisuse: true },
+    span,
+  );
   f.when(f.binary("ne", tag, tagOf(type, span), I64, span), span, () =>
     f.refuse(
       `\`va_arg\` reads an argument of another type as \`${typeName(type)}\`, which is undefined`,

@@ -1,5 +1,6 @@
 import type { Span } from "../../source/source-file";
 import { recoverable } from "../../syntax/c/problems";
+import { bareSpan } from "../../syntax/c/token";
 import type { FunctionDefinition, JumpTarget, Statement, Variable } from "../../syntax/c/tree";
 import { isScalar } from "../../syntax/c/types";
 import type { Register } from "../instruction";
@@ -84,8 +85,7 @@ export class Frame extends Builder {
         diagnostic.span.start >= span.start &&
         diagnostic.span.end <= span.end;
       if (diagnostic.code === "syntax") this.module.problems.add(diagnostic);
-      const { file, start, end } = isInside ? diagnostic.span : span;
-      this.refuse(diagnostic.message, { file, start, end });
+      this.refuse(diagnostic.message, bareSpan(isInside ? diagnostic.span : span));
     }
   }
 

@@ -1,10 +1,11 @@
 import type { Span } from "../../source/source-file";
-import { constantValue } from "../../syntax/c/constant";
+import { constantFloat, constantValue } from "../../syntax/c/constant";
 import { alignOf, alignUp, sizeOf } from "../../syntax/c/layout";
 import { LIMITS } from "../../syntax/c/limits";
 import { recoverable, syntaxError, unsupported } from "../../syntax/c/problems";
-import type { Initializer, Variable } from "../../syntax/c/tree";
+import { objectOf, type Initializer, type Variable } from "../../syntax/c/tree";
 import { innermost, type Type } from "../../syntax/c/types";
+import { bitsOfFloat } from "../float";
 import { constant, type Operand } from "../instruction";
 import { CACHE_LINE_BYTES, GLOBALS_END, GLOBALS_START, type Func, type Global } from "../program";
 import { value } from "./expressions";
@@ -90,7 +91,8 @@ export class Globals {
   }
 
   /** Refuses, at `span`, a variable that has no known contents. */
-  use(variable: Variable, span: Span): Global {
+  use(declared: Variable, span: Span): Global {
+    const variable = objectOf(declared);
     if (variable.refusal) throw variable.refusal;
     const known = this.used.get(variable);
     if (known) return known;
@@ -133,6 +135,8 @@ export class Globals {
   private constantOf({ value: expression }: Initializer): bigint {
     const known = constantValue(expression);
     if (known !== undefined) return known;
+    const real = constantFloat(expression);
+    if (real !== undefined) return bitsOfFloat(real, sizeOf(expression.type, expression.span));
     const scratch = new Frame(this.module);
     const result = value(scratch, expression);
     if (scratch.code.length === 0 && result && "constant" in result) return BigInt(result.constant);
@@ -162,6 +166,7 @@ export class Globals {
   }
 
   addressOf(f: Frame, variable: Variable, span: Span): Operand {
+    if (objectOf(variable).isExternal && variable.linkage?.strength === "weak") return constant(0);
     const global = this.use(variable, span);
     if (!global.threadLocal) return constant(global.address);
     if (f.isCondition)

@@ -209,7 +209,7 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
   __fenceline_unsupported: (f, { args, span }) => f.refuse(literalText(args[0]), span),
   __fenceline_require: (f, { args, span }) => {
     const text = literalText(args[1]);
-    f.emit({ op: "assert", condition: value(f, args[0]), text, isMisuse: true }, span);
+    f.emit({ op: "assert", condition: truth(f, args[0]), text, isMisuse: true }, span);
   },
   __fenceline_nothing: ignore,
   __fenceline_output: ignore,

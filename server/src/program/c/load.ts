@@ -3,8 +3,9 @@ import type { SourceFile } from "../../source/source-file";
 import type { Annotation } from "../../syntax/annotations/annotation";
 import { isObjectKeyword } from "../../syntax/annotations/objects";
 import { Problems } from "../../syntax/c/problems";
-import type { TranslationUnit } from "../../syntax/c/unit";
+import { unitsOf, type TranslationUnit } from "../../syntax/c/unit";
 import { walk } from "../../syntax/c/walk";
+import { Linker } from "../../syntax/link/linker";
 import { readUnit } from "../../syntax/read-unit";
 import { addLibrary, markOperations, objectClaimOf } from "../objects/lower";
 import type { Loaded, LoadOptions, Program } from "../program";
@@ -49,7 +50,7 @@ function applyAnnotation(
 
 function mayExitThreads(unit: TranslationUnit): boolean {
   let found = false;
-  for (const { body } of unit.functions) {
+  for (const { body } of unitsOf(unit).flatMap(({ functions }) => functions)) {
     walk(body, (node) => {
       found ||=
         node.kind === "intrinsic"
@@ -110,10 +111,21 @@ function inOrder(source: SourceFile, diagnostics: Diagnostic[]): Diagnostic[] {
 }
 
 export function loadC(source: SourceFile, options: LoadOptions = {}): Loaded {
-  const { unit, diagnostics } = readUnit(source, options);
-  if (!unit || diagnostics.length > 0) return { diagnostics: inOrder(source, diagnostics) };
+  let linker: Linker | undefined;
+  const { unit, diagnostics } = readUnit(source, {
+    ...options,
+    onDeclared(declared, annotated) {
+      linker = new Linker(declared, options.units, options.readFile);
+      linker.linkAnnotated(annotated);
+    },
+  });
   const problems = new Problems();
-  const program = problems.guard(source.span(0, 0), () => lowerUnit(unit, problems, options));
+  const program = problems.guard(source.span(0, 0), () => {
+    if (!unit || diagnostics.length > 0) return undefined;
+    for (const diagnostic of linker?.finish() ?? []) problems.add(diagnostic);
+    if (diagnostics.length + problems.diagnostics.length > 0) return undefined;
+    return lowerUnit(unit, problems, options);
+  });
   // Our headers' functions are parsed only now, and report to the parser's list.
   const errors = inOrder(source, [...diagnostics, ...problems.diagnostics]);
   return errors.length > 0 ? { diagnostics: errors } : { program, diagnostics: [] };

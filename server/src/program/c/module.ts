@@ -1,4 +1,4 @@
-import type { Span } from "../../source/source-file";
+import { spanKey, type Span } from "../../source/source-file";
 import { forwardingDefinition } from "../../syntax/c/parse/functions";
 import { unsupported, type Problems } from "../../syntax/c/problems";
 import type { Scope } from "../../syntax/c/scope";
@@ -31,6 +31,10 @@ function receiveArguments(f: Frame, { type }: FunctionDefinition): number {
   return count;
 }
 
+function lacksDefinition({ name, whyUndefined }: FunctionSymbol): string {
+  return `\`${name}\` has no definition to run${whyUndefined ? `; ${whyUndefined}` : ""}`;
+}
+
 /** The functions and globals of a program, each lowered once something refers to it. */
 export class Module {
   readonly globals = new Globals(this);
@@ -48,6 +52,7 @@ export class Module {
   private readonly queue: [FunctionId, FunctionDefinition][] = [];
   private readonly exports = new Map<number, Export[]>();
   private readonly threadOf = new Map<FunctionDefinition, number>();
+  private readonly firstCopies = new Map<string, FunctionSymbol>();
   private slotCount = 0;
 
   constructor(
@@ -92,16 +97,27 @@ export class Module {
 
   callTarget(symbol: FunctionSymbol, span: Span): Operand {
     const id = this.resolve(symbol);
-    if (id === undefined) throw unsupported(`\`${symbol.name}\` has no definition to run`, span);
+    if (id === undefined) throw unsupported(lacksDefinition(symbol), span);
     return constant(functionAddress(id));
   }
 
-  /** A function with no definition still has an address; only a call of it is refused. */
-  pointerTo(symbol: FunctionSymbol, span: Span): Operand {
+  /** Each unit has its own copy of our C headers, but `free` has one address. */
+  private firstCopyOf(symbol: FunctionSymbol): FunctionSymbol {
+    const { file } = symbol.span;
+    if (!file.isLibrary || !file.path.endsWith(".h>")) return symbol;
+    const key = `${symbol.name} ${spanKey(symbol.span)}`;
+    if (!this.firstCopies.has(key)) this.firstCopies.set(key, symbol);
+    return this.firstCopies.get(key)!;
+  }
+
+  /** A function with no definition still has an address; only a call of it is refused. A weak one is null. */
+  pointerTo(named: FunctionSymbol, span: Span): Operand {
+    const symbol = this.firstCopyOf(named);
     let id = this.resolve(symbol);
+    if (id === undefined && symbol.linkage?.strength === "weak") return ZERO;
     if (id === undefined) {
       const f = new Frame(this);
-      f.refuse(`\`${symbol.name}\` has no definition to run`, span);
+      f.refuse(lacksDefinition(symbol), span);
       id = this.add(f.toFunction(symbol.name, symbol.span));
       this.link(symbol, id);
     }

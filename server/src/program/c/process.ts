@@ -8,7 +8,7 @@ import {
   type FunctionDefinition,
   type Variable,
 } from "../../syntax/c/tree";
-import type { TranslationUnit } from "../../syntax/c/unit";
+import { unitsOf, type TranslationUnit } from "../../syntax/c/unit";
 import { walk } from "../../syntax/c/walk";
 import { constant } from "../instruction";
 import { CACHE_LINE_BYTES, GLOBALS_START, type FunctionId, type Program } from "../program";
@@ -55,7 +55,7 @@ function passArguments(program: Program, main: FunctionId, words: string[]): voi
 }
 
 /** The type that the program gives to its mappings, if it gives them just one. */
-function mappedShape({ functions }: TranslationUnit): Shape | undefined {
+function mappedShape(unit: TranslationUnit): Shape | undefined {
   const holders = new Set<Variable>();
   const isMapping = (expression: Expression): boolean => {
     const bare = withoutConversions(expression);
@@ -69,7 +69,7 @@ function mappedShape({ functions }: TranslationUnit): Shape | undefined {
     );
   };
   const shapes = new Map<string, Shape>();
-  for (const { body } of functions) {
+  for (const { body } of unitsOf(unit).flatMap(({ functions }) => functions)) {
     walk(body, (node) => {
       if (node.kind === "declaration") {
         const isHolder = ({ initializer = [] }: Variable): boolean =>
@@ -88,7 +88,7 @@ function mappedShape({ functions }: TranslationUnit): Shape | undefined {
 
 /** The functions of all the units with a `constructor` or `destructor` attribute, by priority. */
 function runUnasked(unit: TranslationUnit, when: "runsFirst" | "runsLast"): FunctionDefinition[] {
-  const symbols = [...(unit.linked ?? []), unit].flatMap(({ scope }) =>
+  const symbols = unitsOf(unit).flatMap(({ scope }) =>
     [...scope.bindings.values()].filter((binding) => binding.kind === "function"),
   );
   const ordered = symbols
@@ -102,7 +102,7 @@ function runUnasked(unit: TranslationUnit, when: "runsFirst" | "runsLast"): Func
  * `main`, they are given back to go before that. With no `main` the process never ends.
  */
 export function arrangeConstructors(unit: TranslationUnit, module: Module): FunctionDefinition[] {
-  const units = [...(unit.linked ?? []), unit];
+  const units = unitsOf(unit);
   const constructors = [
     ...runUnasked(unit, "runsFirst"),
     ...units.flatMap((each) => each.constructors ?? []),

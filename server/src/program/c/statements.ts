@@ -115,7 +115,15 @@ function lowerComputedGoto(
     const exit = { label: f.labelOf(target), lastLocal: target.lastLocal };
     f.when(matches, span, () => jumpTo(f, exit, span));
   }
-  f.emit({ op: "assert", condition: ZERO, text: "goto to a label of this function" }, span);
+  f.emit(
+    {
+      op: "assert",
+      condition: ZERO,
+      text: "this `goto` leads to no label of its function",
+      isMisuse: true,
+    },
+    span,
+  );
   f.emit({ op: "return", values: [] }, span);
 }
 

@@ -51,9 +51,6 @@ export class AnnotatedCode {
   parse(attachments: Attachment[]): void {
     const { unit, problems } = this;
     const attached = new Map(attachments.map(({ annotation, symbol }) => [annotation, symbol]));
-    for (const [annotation, symbol] of attached) {
-      if (annotation.kind === "memento" && symbol) unit.mementos.set(symbol, annotation);
-    }
     const definitionAfter = (annotation: Annotation): FunctionDefinition | undefined => {
       const symbol = attached.get(annotation);
       if (symbol && !symbol.definition && problems.diagnostics.length === 0) {

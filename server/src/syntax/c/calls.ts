@@ -52,7 +52,8 @@ export function call(operand: Expression, given: Expression[], span: CodeSpan): 
   const callee = rvalue(operand);
   const type = callee.type.kind === "pointer" ? callee.type.target : callee.type;
   if (type.kind !== "function") throw mismatch("a function", operand);
-  const { parameters, isVariadic, hasPrototype, returns } = type;
+  const { isVariadic, hasPrototype, returns } = type;
+  const parameters = hasPrototype ? type.parameters : [];
   if (returns.kind === "unknown") throw returns.refusal;
   const name = operand.kind === "function" ? operand.symbol.name : spell(operand);
   checkCount(name, given.length, parameters.length, isVariadic || !hasPrototype, span);

@@ -21,10 +21,11 @@ export function costResolver(): NameResolver {
 }
 
 export function requireFunction(
-  { functions, threads }: TranslationUnit,
+  { functions, threads, scope }: TranslationUnit,
   { text, span }: Name,
 ): void {
   const names = [...functions, ...threads].map(({ name }) => name);
-  if (names.includes(text)) return;
+  const binding = scope.bindings.get(text);
+  if (names.includes(text) || (binding?.kind === "function" && binding.definition)) return;
   throw syntaxError(`there is no function \`${text}\`${didYouMean(text, names)}`, span);
 }

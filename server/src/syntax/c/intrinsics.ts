@@ -89,7 +89,6 @@ const SIGNATURES = {
   __fenceline_cas: signature("value", "object", "value", "value", "order"),
   __fenceline_fetch_add: signature("value", "object", "elements", "order"),
   __fenceline_fetch_sub: signature("value", "object", "elements", "order"),
-  __fenceline_try_lock: signature("bool", "object"),
   __fenceline_ntstore: signature("void", "object", "value"),
 
   __fenceline_mfence: nullary,

@@ -3,8 +3,10 @@ import { encloses, type SourceFile } from "../../source/source-file";
 import type { Annotation } from "../annotations/annotation";
 import { isObjectKeyword } from "../annotations/objects";
 import { readAnnotations } from "../annotations/read";
+import { resolveAliases } from "./aliases";
 import { AnnotatedCode } from "./annotated-code";
 import { ORDER_NAMES, SHORT_INTRINSICS } from "./intrinsics";
+import { LibraryFunctions } from "./library";
 import { clientValueResolver, declareSpecificationNames } from "./objects/names";
 import { clash } from "./parse/declarations";
 import { Parser } from "./parse/parser";
@@ -172,6 +174,8 @@ function parseUnit(
     parseTopLevel(new Parser(libraryTokens, library, problems), library, scope, []);
   const p = language.parserOf(preprocessor.tokens, scope, problems);
   Object.assign(p, { unknown, packings: preprocessor.packings, allowsImplication: isSnippet });
+  const functions = new LibraryFunctions();
+  p.libraryFunction = (name) => functions.find(name);
   const hasObjects = annotations.some(({ kind }) => isObjectKeyword(kind));
   if (hasObjects) {
     declareSpecificationNames(library);
@@ -186,17 +190,34 @@ function parseUnit(
     )
     .map(([annotation, { position }]) => ({ annotation, position }));
   language.declare(p, unit, attachments);
+  resolveAliases(scope, preprocessor.weakNames, problems);
+  unit.isCutShort = problems.isFull;
   unknown.explainLateDeclarations(scope);
   checkMarks(p, unit, ghosts);
   // An annotation that could not be read may have declared what the others name.
   if (diagnostics.length > 0) return unit;
+  for (const { annotation, symbol } of attachments) {
+    if (annotation.kind === "memento" && symbol) unit.mementos.set(symbol, annotation);
+  }
+  if (options.isLinked) {
+    language.finish?.(unit);
+    return unit;
+  }
+  options.onDeclared?.(
+    unit,
+    attachments.flatMap(({ symbol }) => symbol ?? []),
+  );
 
   new AnnotatedCode(unit, problems, (snippet, annotation) => {
     const tokens = preprocessor.expandSnippet(snippet.lines, comments.get(annotation)?.time ?? 0);
     if (tokens.length === 0) throw syntaxError("this expands to nothing", snippet.span);
     const parser = language.parserOf(tokens, scope, problems, "the end of the annotation");
     if (hasObjects) parser.resolver = clientValueResolver(parser);
-    return Object.assign(parser, { unknown, allowsImplication: true });
+    return Object.assign(parser, {
+      unknown,
+      libraryFunction: p.libraryFunction,
+      allowsImplication: true,
+    });
   }).parse(attachments);
   language.finish?.(unit);
   return unit;

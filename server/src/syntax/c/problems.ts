@@ -1,6 +1,7 @@
 import { Refusal, type Diagnostic } from "../../source/diagnostic";
 import { spanKey, type Span } from "../../source/source-file";
 import { LimitExceeded, LIMITS } from "./limits";
+import { bareSpan } from "./token";
 
 export function syntaxError(message: string, span: Span): Refusal {
   return new Refusal("syntax", message, span);
@@ -22,12 +23,10 @@ export class Problems {
   private readonly places = new Set<string>();
 
   add(diagnostic: Diagnostic): void {
-    const { file, start, end } = diagnostic.span;
     const place = spanKey(diagnostic.span);
     if (this.places.has(place) || this.diagnostics.length >= LIMITS.errors) return;
     this.places.add(place);
-    // A token is a span too, but holds much else.
-    diagnostic.span = { file, start, end };
+    diagnostic.span = bareSpan(diagnostic.span);
     this.diagnostics.push(diagnostic);
   }
 

@@ -20,6 +20,8 @@ export type NameResolver = (
 
 export class Scope {
   readonly bindings = new Map<string, Binding>();
+  /** From `__label__`: the key of each such label among those of its function. */
+  localLabels?: Map<string, string>;
 
   constructor(
     readonly parent?: Scope,
@@ -37,6 +39,10 @@ export class Scope {
 
   lookupTag(name: string): Type | undefined {
     return this.tags.get(name) ?? this.parent?.lookupTag(name);
+  }
+
+  labelKey(name: string): string {
+    return this.localLabels?.get(name) ?? this.parent?.labelKey(name) ?? name;
   }
 
   /** The outermost first. */

@@ -6,7 +6,7 @@ import type { NameResolver } from "./scope";
 import type { Expression, FunctionDefinition, Variable } from "./tree";
 import type { TranslationUnit } from "./unit";
 
-function topLevelLocals({ type, body }: FunctionDefinition): Variable[] {
+export function topLevelLocals({ type, body }: FunctionDefinition): Variable[] {
   const declared = body.body.flatMap((statement) =>
     statement.kind === "declaration" ? statement.variables : [],
   );

@@ -23,6 +23,8 @@ export interface Token extends Span {
   followsSpace: boolean;
   /** For a token of a macro's body: the use of the outermost macro. */
   use?: Span;
+  /** For such a token: the name of the macro whose body it is in, where that was called. */
+  expandedFrom?: Token;
   route?: Route;
   /** A macro's name met inside its own expansion, which never expands again. */
   isPainted?: boolean;
@@ -36,11 +38,19 @@ export interface CodeSpan extends Span {
   readonly fromMacro?: boolean;
   /** The code is, or is in, a macro's argument: it may be expanded many times, or quoted. */
   readonly inMacroArgument?: boolean;
+  /** Its first and last tokens, where a macro's body gave either. */
+  readonly ends?: readonly Token[];
+}
+
+/** A token is a span too, but holds much else. */
+export function bareSpan({ file, start, end, ends }: CodeSpan): CodeSpan {
+  return ends ? { file, start, end, ends } : { file, start, end };
 }
 
 /** Where the user sees the token. */
-export function siteOf(token: Token): Span {
-  return token.use ?? token;
+export function siteOf(token: Token): CodeSpan {
+  const { use } = token;
+  return use ? { file: use.file, start: use.start, end: use.end, ends: [token] } : token;
 }
 
 /** The least text that gives all the tokens from `first` to `last`. */
@@ -53,11 +63,12 @@ export function spanBetween(first: Token, last: Token): CodeSpan {
     left = left.earlier;
     right = right.earlier;
   }
-  const from = left?.substitution.use ?? siteOf(first);
-  const to = right?.substitution.use ?? siteOf(last);
+  const from = left?.substitution.use ?? first.use ?? first;
+  const to = right?.substitution.use ?? last.use ?? last;
   if (from.file !== to.file) return { file: from.file, start: from.start, end: from.end };
   const start = Math.min(from.start, to.start);
-  return { file: from.file, start, end: Math.max(from.end, to.end), inMacroArgument };
+  const span = { file: from.file, start, end: Math.max(from.end, to.end), inMacroArgument };
+  return (first.use ?? last.use) ? { ...span, ends: [first, last] } : span;
 }
 
 /** Every token has all the fields, so that the engine sees one shape. */
@@ -72,6 +83,7 @@ export function makeToken(kind: TokenKind, text: string, at: Span): Token {
     startsLine: false,
     followsSpace: false,
     use: undefined,
+    expandedFrom: undefined,
     route: undefined,
     isPainted: false,
   };
@@ -82,6 +94,7 @@ export function copyToken(token: Token, use = token.use, route = token.route): T
   copy.followsSpace = token.followsSpace;
   copy.isPainted = token.isPainted;
   copy.use = use;
+  copy.expandedFrom = token.expandedFrom;
   copy.route = route;
   return copy;
 }

@@ -32,6 +32,8 @@ export interface Variable {
   linkage?: Linkage;
   /** From the `alias` attribute: it is another name for this one of the same unit. */
   aliasOf?: string;
+  /** Set by linking, where the object is that of another declaration. */
+  definedAs?: Variable;
   /** Of a local: evaluated once it has been made, and given any `initializer`. */
   construction?: Expression;
   /** Of a local: evaluated whenever its scope is left. */
@@ -68,6 +70,8 @@ export interface FunctionSymbol {
   linkage?: Linkage;
   /** As for a variable. */
   aliasOf?: string;
+  /** Set by linking: what kept a unit that names it from being read. */
+  whyUndefined?: string;
   /** The priorities given by the `constructor` and `destructor` attributes. */
   runsFirst?: number;
   runsLast?: number;
@@ -226,6 +230,10 @@ export function newVariable(
   storage: Variable["storage"],
 ): Variable {
   return { kind: "variable", name, type, span, storage, addressUses: 0 };
+}
+
+export function objectOf(variable: Variable): Variable {
+  return variable.definedAs ? objectOf(variable.definedAs) : variable;
 }
 
 export function isLvalue(expression: Expression): boolean {

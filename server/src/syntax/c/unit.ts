@@ -31,6 +31,8 @@ export interface TranslationUnit {
   destructors?: FunctionDefinition[];
   /** What has linkage but is not among the bindings of `scope`. */
   externals?: (Variable | FunctionSymbol)[];
+  /** Reading stopped at the limit on errors. */
+  isCutShort?: boolean;
   /** The other units that this one has been linked with. */
   linked?: TranslationUnit[];
   init: FunctionDefinition[];
@@ -41,4 +43,9 @@ export interface TranslationUnit {
   library?: LibraryDefinition;
   /** The condition of each claim, and the items of each `observe`. */
   expressions: Map<Annotation, Expression[]>;
+}
+
+/** The unit last, after those that it has been linked with. */
+export function unitsOf(unit: TranslationUnit): TranslationUnit[] {
+  return [...(unit.linked ?? []), unit];
 }

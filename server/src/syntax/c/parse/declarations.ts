@@ -1,11 +1,18 @@
 import { Refusal } from "../../../source/diagnostic";
 import type { Span } from "../../../source/source-file";
+import { call } from "../calls";
 import { findIntrinsic } from "../intrinsics";
 import { sizeOf } from "../layout";
 import { recoverable, syntaxError, unsupported } from "../problems";
 import type { Binding, Scope } from "../scope";
-import { siteOf } from "../token";
-import { newVariable, type FunctionSymbol, type Statement, type Variable } from "../tree";
+import { siteOf, type CodeSpan, type Token } from "../token";
+import {
+  newVariable,
+  type Expression,
+  type FunctionSymbol,
+  type Statement,
+  type Variable,
+} from "../tree";
 import {
   areCompatible,
   isVariableLength,
@@ -14,7 +21,7 @@ import {
   type FunctionType,
   type Type,
 } from "../types";
-import { rvalue } from "../typing";
+import { addressOf, reference, rvalue } from "../typing";
 import { parseDeclarator, type Declarator } from "./declarators";
 import { parseAssignment, parseConstant } from "./expressions";
 import { parseInitializer } from "./initializers";
@@ -91,6 +98,18 @@ function publish(p: Parser, binding: Variable | FunctionSymbol): void {
   p.scope.bindings.set(binding.name, binding);
 }
 
+/** Each declaration of a name adds to what the earlier ones said. A `static` one is final. */
+function link(symbol: Variable | FunctionSymbol, declarator: Declarator, isFirst: boolean): void {
+  const { name, label, storage, isWeak, aliasOf } = declarator;
+  if (isFirst && !storage.has("static")) symbol.linkage = { name, strength: "strong" };
+  if (aliasOf !== undefined) symbol.aliasOf = aliasOf;
+  const { linkage } = symbol;
+  if (!linkage) return;
+  if (label !== undefined && !declarator.span.file.isLibrary) linkage.name = label;
+  if (isWeak) linkage.strength = "weak";
+  else if (storage.has("inline") && linkage.strength === "strong") linkage.strength = "inline";
+}
+
 export function declareFunction(
   p: Parser,
   declarator: Declarator,
@@ -103,7 +122,11 @@ export function declareFunction(
     const message = `\`${name}\` is the intrinsic here, since the function is declared further down`;
     p.problems.add(clash(message, hidden.span, span).diagnostic);
   }
-  const symbol = redeclared(p, "function", declarator) ?? { kind: "function", name, type, span };
+  const earlier = redeclared(p, "function", declarator);
+  const symbol = earlier ?? { kind: "function", name, type, span };
+  link(symbol, declarator, !earlier);
+  symbol.runsFirst ??= declarator.runsFirst;
+  symbol.runsLast ??= declarator.runsLast;
   if (type.hasPrototype && !symbol.definition) symbol.type = type;
   if (label !== undefined && span.file.isLibrary) symbol.intrinsic = findIntrinsic(label);
   publish(p, symbol);
@@ -124,9 +147,20 @@ function declareVariable(p: Parser, { storage }: Specifiers, declarator: Declara
   variable.isExternal = onlyDeclares && (earlier?.isExternal ?? true);
   variable.align ??= align;
   variable.refusal ??= refusal;
+  if (hasLinkage) link(variable, declarator, !earlier);
   if (hasLinkage) publish(p, variable);
   else bind(p, name, variable);
   return variable;
+}
+
+function cleanupCall(p: Parser, name: Token, variable: Variable): Expression {
+  const symbol = p.scope.lookup(name.text);
+  if (!symbol) throw p.unknown.refusal(name, "name", p.scope);
+  const span: CodeSpan = { ...variable.span, fromMacro: true };
+  if (symbol.kind !== "function")
+    throw syntaxError(`\`${name.text}\` is not a function`, siteOf(name));
+  const address = addressOf(reference(variable, span), span);
+  return call({ kind: "function", symbol, type: symbol.type, span }, [address], span);
 }
 
 function parseInferredInitializer(p: Parser, variable: Variable): void {
@@ -151,6 +185,8 @@ function parseVariable(p: Parser, specifiers: Specifiers, declarator: Declarator
     if (specifiers.isInferred) parseInferredInitializer(p, variable);
     else if (p.accept("=")) parseInitializer(p, variable);
     if (isAutomatic && variable.refusal) throw variable.refusal;
+    if (isAutomatic && declarator.cleanup)
+      variable.cleanup = cleanupCall(p, declarator.cleanup, variable);
     if (isAutomatic && !isVariableLength(variable.type)) sizeOf(variable.type, variable.span);
   } catch (error) {
     variable.refusal = recoverable(error);
@@ -172,6 +208,7 @@ export type FunctionHandler = (declarator: Declarator, type: FunctionType) => bo
 /** Returns the automatic variables declared. */
 export function parseDeclaration(p: Parser, onFunction: FunctionHandler): Variable[] {
   const variables: Variable[] = [];
+  while (p.accept("__extension__"));
   if (p.at("_Static_assert")) {
     parseStaticAssert(p);
     return variables;

@@ -7,13 +7,14 @@ import { siteOf, type Token } from "../token";
 import { newVariable, type Variable } from "../tree";
 import { pointerTo, qualified, SIZE, type Qualifiers, type Type } from "../types";
 import { convert, integral } from "../typing";
-import { atAttribute, parseAttributes, type Attributes } from "./attributes";
+import { atAttribute, parseAttributes, withMode, type Attributes } from "./attributes";
 import { bind } from "./declarations";
 import { parseAssignment } from "./expressions";
 import { canonical, isKeyword } from "./keywords";
 import { parseText } from "./literals";
+import { atIdentifierList, parseOldStyleParameters } from "./old-style";
 import type { Parser } from "./parser";
-import { acceptQualifier, parseSpecifiers, startsType, type Specifiers } from "./specifiers";
+import { acceptQualifier, parseSpecifiers, type Specifiers } from "./specifiers";
 
 export interface Declarator extends Attributes {
   /** Empty in an abstract declarator. */
@@ -22,6 +23,7 @@ export interface Declarator extends Attributes {
   type: Type;
   /** From `__asm__("label")`. */
   label?: string;
+  storage: ReadonlySet<string>;
 }
 
 type Mode = "named" | "abstract" | "parameter";
@@ -70,8 +72,8 @@ function parseArraySuffix(p: Parser, mode: Mode): Derivation {
   };
 }
 
-function parseParameter(p: Parser): Variable {
-  const { name, span, type, refusal } = parseDeclarator(p, parseSpecifiers(p), "parameter");
+export function parseParameter(p: Parser, specifiers = parseSpecifiers(p)): Variable {
+  const { name, span, type, refusal } = parseDeclarator(p, specifiers, "parameter");
   if (type.kind === "void") throw syntaxError("a parameter cannot be `void`", span);
   let adjusted: Type = type.kind === "function" ? pointerTo(type) : type;
   if (type.kind === "array") {
@@ -88,26 +90,9 @@ function parseParameter(p: Parser): Variable {
   return variable;
 }
 
-function isOldStyle(p: Parser): boolean {
-  let distance = 0;
-  while (p.peek(distance).kind === "name" && p.peek(distance + 1).text === ",") distance += 2;
-  const isBare = p.atName && !p.scope.lookup(p.token.text) && p.peek(distance + 1).text === ")";
-  const after = p.peek(distance + 2);
-  return (
-    isBare &&
-    !p.function &&
-    startsType(p, distance + 2) &&
-    canonical(after.text) !== "__attribute__"
-  );
-}
-
 function parseParameters(p: Parser): Derivation {
   const open = p.expect("(");
-  if (isOldStyle(p)) {
-    // Recovery then goes on past the body.
-    while (!p.atEnd && !p.accept("{")) p.advance();
-    throw unsupported("an old-style function definition is not supported", siteOf(open));
-  }
+  if (atIdentifierList(p)) return parseOldStyleParameters(p);
   const hasPrototype = !p.at(")");
   const parameters: Variable[] = [];
   const outerLengths = p.lengths;
@@ -178,15 +163,7 @@ function parseDerivations(
 }
 
 export function parseDeclarator(p: Parser, specifiers: Specifiers, mode: Mode): Declarator {
-  const { align, isPacked, refusal } = specifiers;
-  const declarator: Declarator = {
-    name: "",
-    span: siteOf(p.token),
-    type: specifiers.type,
-    align,
-    isPacked,
-    refusal,
-  };
+  const declarator: Declarator = { ...specifiers, name: "", span: siteOf(p.token) };
   const { name, steps } = parseDerivations(p, mode, declarator);
   declarator.type = steps.reduce((type, step) => step(type), specifiers.type);
   if (name) {
@@ -194,19 +171,21 @@ export function parseDeclarator(p: Parser, specifiers: Specifiers, mode: Mode): 
     declarator.name = name.text;
     declarator.span = { file, start, end };
   }
-  if (canonical(p.token.text) === "asm" && mode === "named" && !p.atNewLine) {
+  const isLabelled = canonical(p.token.text) === "asm" && !(p.function && p.atNewLine);
+  if (isLabelled && mode === "named") {
     const keyword = p.advance();
     p.expect("(");
     declarator.label = parseText(p);
     p.expect(")");
-    if (!keyword.file.isLibrary && declarator.label !== declarator.name) {
+    if (declarator.storage.has("register")) {
       declarator.refusal = unsupported(
-        "an `asm` name for a declaration is not supported",
+        "a variable in a named register is not supported",
         siteOf(keyword),
       );
     }
   }
   parseAttributes(p, declarator);
+  declarator.type = withMode(declarator.type, declarator.mode);
   return declarator;
 }
 

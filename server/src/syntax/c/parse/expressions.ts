@@ -1,9 +1,8 @@
 import { call } from "../calls";
 import { constantValue } from "../constant";
 import { alignOf } from "../layout";
-import { syntaxError, unsupported } from "../problems";
+import { syntaxError } from "../problems";
 import { spell } from "../spell";
-import { siteOf } from "../token";
 import { newVariable, type BinaryOperator, type Expression } from "../tree";
 import { INT, SIZE, type Type } from "../types";
 import * as typing from "../typing";
@@ -13,6 +12,7 @@ import { canonical } from "./keywords";
 import type { Parser } from "./parser";
 import { parseArguments, parsePrimary } from "./primaries";
 import { startsType } from "./specifiers";
+import { parseLabelAddress } from "./statements";
 
 const PRECEDENCE = new Map(
   ["||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %"].flatMap(
@@ -181,7 +181,7 @@ function parseUnary(p: Parser): Expression {
       return typing.addressOf(operand(), p.spanFrom(start));
     case "&&":
       if (!p.function || p.peek().kind !== "name") break;
-      throw unsupported("the address of a label is not supported", siteOf(p.token));
+      return parseLabelAddress(p);
     case "__extension__":
       return operand();
     case "sizeof":

@@ -7,6 +7,7 @@ import { reference } from "../typing";
 import type { Span } from "../../../source/source-file";
 import { clash, UnclosedFunction } from "./declarations";
 import type { Declarator } from "./declarators";
+import { receivePromoted } from "./old-style";
 import { Parser, type FunctionContext } from "./parser";
 import { parseBlock, parseStatements } from "./statements";
 
@@ -21,9 +22,10 @@ function inFunction<T>(p: Parser, name: string, type: FunctionType, parse: () =>
   try {
     const body = parse();
     for (const [label, { target, firstUse, isDefined }] of context.labels) {
-      target.refusal = p.unknown.excuseFor(label);
+      const [written] = label.split(" ");
+      target.refusal = p.unknown.excuseFor(written);
       if (!isDefined && !target.refusal)
-        p.problems.syntax(`there is no label \`${label}\``, firstUse);
+        p.problems.syntax(`there is no label \`${written}\``, firstUse);
     }
     return body;
   } finally {
@@ -34,12 +36,12 @@ function inFunction<T>(p: Parser, name: string, type: FunctionType, parse: () =>
 function parseBody(p: Parser, { name, span }: Declarator, type: FunctionType): FunctionDefinition {
   const scope = p.scope.child();
   for (const parameter of type.parameters) scope.bindings.set(parameter.name, parameter);
-  return {
-    name,
-    nameSpan: span,
-    type,
-    body: inFunction(p, name, type, () => parseBlock(p, scope)),
-  };
+  return p.scoped(() => {
+    const [received, prologue] = type.hasPrototype ? [type, []] : receivePromoted(p, type);
+    const body = inFunction(p, name, type, () => parseBlock(p, scope));
+    body.body.unshift(...prologue);
+    return { name, nameSpan: span, type: received, body };
+  });
 }
 
 /** At the opening brace of the function's body. */
@@ -55,7 +57,8 @@ export function parseDefinition(
     );
   }
   symbol.span = declarator.span;
-  symbol.type = { ...type, hasPrototype: true };
+  const isOldStyle = !type.hasPrototype && type.parameters.length > 0;
+  if (!isOldStyle) symbol.type = { ...type, hasPrototype: true };
   let definition: FunctionDefinition | undefined;
   if (declarator.span.file.isLibrary) {
     const { position, scope } = p;
@@ -68,6 +71,7 @@ export function parseDefinition(
   } else {
     const parsed = parseBody(p, declarator, type);
     symbol.definition = () => parsed;
+    if (isOldStyle && !symbol.type.hasPrototype) symbol.type = parsed.type;
   }
 }
 

@@ -171,12 +171,18 @@ class InitializerReader {
     const { p } = this;
     let repeats = 0;
     path.length = 1;
+    if (p.atName) {
+      this.designateField(path);
+      p.expect(":");
+      return repeats;
+    }
     for (let isFirst = true; p.at(".") || p.at("["); isFirst = false) {
       if (!isFirst) this.descend(path, this.here);
       if (p.advance().text === ".") this.designateField(path);
       else repeats = this.designateElement(path[path.length - 1]);
     }
-    p.expect("=");
+    // Old GNU C has no `=` after an index.
+    if (!p.accept("=") && p.peek(-1).text !== "]") p.expect("=");
     return repeats;
   }
 
@@ -234,7 +240,8 @@ class InitializerReader {
       if (isText && p.token.kind === "string" && p.peek().text !== "[") {
         this.set(target, parseAssignment(p));
       } else {
-        const repeats = p.at(".") || p.at("[") ? this.readDesignators(path) : 0;
+        const isDesignated = p.at(".") || p.at("[") || (p.atName && p.peek().text === ":");
+        const repeats = isDesignated ? this.readDesignators(path) : 0;
         const level = path[path.length - 1];
         p.nested(() => this.readValue(path));
         if (repeats > 0) this.repeat(level, repeats);

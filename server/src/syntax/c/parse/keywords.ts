@@ -39,7 +39,9 @@ export const STATEMENT_KEYWORDS = new Set(
   "if else for while do switch case default break continue return goto asm".split(" "),
 );
 
-const OTHER_KEYWORDS = new Set("sizeof _Alignof _Generic _Static_assert __extension__".split(" "));
+const OTHER_KEYWORDS = new Set(
+  "sizeof _Alignof _Generic _Static_assert __extension__ __label__".split(" "),
+);
 
 export function canonical(word: string): string {
   return ALIASES.get(word) ?? word;

@@ -8,6 +8,7 @@ import type {
   Case,
   Expression,
   FunctionDefinition,
+  FunctionSymbol,
   JumpTarget,
   Statement,
   Variable,
@@ -54,6 +55,8 @@ export class Parser {
   packings: readonly { position: number; align?: number }[] = [];
   resolver?: NameResolver;
   dialect?: Dialect;
+  /** Finds a function of our headers, included or not. */
+  libraryFunction?: (name: string) => FunctionSymbol | undefined;
   allowsImplication = false;
   depth = 0;
   private readonly end: Token;

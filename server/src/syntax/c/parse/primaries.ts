@@ -1,5 +1,5 @@
 import { intrinsicCall } from "../calls";
-import { constantValue } from "../constant";
+import { constantFloat, constantValue } from "../constant";
 import { findIntrinsic, type IntrinsicName } from "../intrinsics";
 import { syntaxError } from "../problems";
 import { siteOf } from "../token";
@@ -11,6 +11,9 @@ import { parseAssignment, parseConstant, parseExpression } from "./expressions";
 import { characterLiteral, numberLiteral, parseString, stringObject } from "./literals";
 import type { Parser } from "./parser";
 import { parseBlock } from "./statements";
+
+/** With this before its name, a function of the C library needs no header. */
+const BUILTIN = "__builtin_";
 
 export function parseArguments(p: Parser): Expression[] {
   p.expect("(");
@@ -88,7 +91,11 @@ function parseChoice(p: Parser): Expression {
 
 function parseIsConstant(p: Parser): Expression {
   const operand = typing.rvalue(parseAssignment(p));
-  return typing.integer(Number(constantValue(operand) !== undefined), INT, operand.span);
+  return typing.integer(
+    Number((constantFloat(operand) ?? constantValue(operand)) !== undefined),
+    INT,
+    operand.span,
+  );
 }
 
 /** The forms that look like calls but are settled while parsing. Each reads its operands. */
@@ -150,6 +157,9 @@ function parseName(p: Parser): Expression {
   if (p.function && /^__(func|FUNCTION|PRETTY_FUNCTION)__$/.test(token.text)) {
     return stringObject(token.text, [...new TextEncoder().encode(p.function.name)], CHAR, span);
   }
+  const symbol =
+    token.text.startsWith(BUILTIN) && p.libraryFunction?.(token.text.slice(BUILTIN.length));
+  if (symbol) return { kind: "function", symbol, type: symbol.type, span };
   throw p.unknown.refusal(token, "name", p.scope);
 }
 

@@ -1,9 +1,9 @@
 import type { Span } from "../../../source/source-file";
 import { wrapTo } from "../constant";
-import { syntaxError, unsupported } from "../problems";
+import { syntaxError } from "../problems";
 import { siteOf } from "../token";
 import type { Case, Expression, JumpTarget, Statement, StatementOf } from "../tree";
-import { VOID } from "../types";
+import { VOID, VOID_POINTER } from "../types";
 import * as typing from "../typing";
 import { parseAttributes } from "./attributes";
 import { parseLocalDeclaration, UnclosedFunction } from "./declarations";
@@ -14,6 +14,8 @@ import type { FunctionContext, OpenSwitch, Parser } from "./parser";
 import { recover } from "./recovery";
 import { startsDeclaration } from "./specifiers";
 
+const LABELS_START = 0x2000_0000n;
+
 function context(p: Parser): FunctionContext {
   if (p.function) return p.function;
   throw syntaxError("statements can stand only in a function", siteOf(p.token));
@@ -23,9 +25,27 @@ function context(p: Parser): FunctionContext {
 export function labelTarget(p: Parser): { target: JumpTarget; firstUse: Span; isDefined: boolean } {
   const { labels } = context(p);
   const name = p.expectName("a label");
-  const label = labels.get(name.text) ?? { target: {}, firstUse: siteOf(name), isDefined: false };
-  labels.set(name.text, label);
+  const key = p.scope.labelKey(name.text);
+  const label = labels.get(key) ?? { target: {}, firstUse: siteOf(name), isDefined: false };
+  labels.set(key, label);
   return label;
+}
+
+/** At `&&`. The value is distinct for each label of a file, and points to no object. */
+export function parseLabelAddress(p: Parser): Expression {
+  const start = p.position;
+  p.advance();
+  const { target } = labelTarget(p);
+  target.address ??= LABELS_START + BigInt(start);
+  return typing.integer(target.address, VOID_POINTER, p.spanFrom(start));
+}
+
+function declareLocalLabels(p: Parser): void {
+  const labels = (p.scope.localLabels ??= new Map<string, string>());
+  do {
+    const { text } = p.expectName("a label");
+    labels.set(text, `${text} ${p.position}`);
+  } while (p.accept(","));
 }
 
 function parseCase(p: Parser, open: OpenSwitch): JumpTarget {
@@ -196,8 +216,15 @@ function parseSimple(p: Parser): Statement {
   if (word === "asm") return { kind: "asm", asm: parseInlineAsm(p), span: end() };
   if (p.accept("return")) return { kind: "return", value: parseReturnValue(p), span: end() };
   if (p.accept("goto")) {
-    if (p.at("*")) throw unsupported("a computed `goto` is not supported", p.spanFrom(start));
-    return { kind: "goto", target: labelTarget(p).target, span: end() };
+    if (!p.accept("*")) return { kind: "goto", target: labelTarget(p).target, span: end() };
+    const { labels } = context(p);
+    const address = typing.assignable(parseExpression(p), VOID_POINTER);
+    const targets = () => Array.from(labels.values(), ({ target }) => target);
+    return { kind: "computedGoto", address, targets, span: end() };
+  }
+  if (p.accept("__label__")) {
+    declareLocalLabels(p);
+    return { kind: "empty", span: end() };
   }
   if (word === "break" || word === "continue") {
     const { inLoop, switch: open } = context(p);

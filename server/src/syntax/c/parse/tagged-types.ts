@@ -4,7 +4,7 @@ import { fieldNames, layOut, type MemberDeclaration } from "../layout";
 import { recoverable, syntaxError } from "../problems";
 import { siteOf, type Token } from "../token";
 import { INT, integerOfSize, LONG, typeName, UNSIGNED, type RecordType, type Type } from "../types";
-import { parseAttributes } from "./attributes";
+import { parseAttributes, withMode } from "./attributes";
 import { bind, parseStaticAssert } from "./declarations";
 import { parseDeclarator, parseTypeName } from "./declarators";
 import { parseConstant } from "./expressions";
@@ -24,6 +24,7 @@ function parseWidth(p: Parser, type: Type): number {
 }
 
 function parseMembers(p: Parser, members: MemberDeclaration[]): void {
+  while (p.accept("__extension__"));
   if (p.at("_Static_assert")) return parseStaticAssert(p);
   const start = p.position;
   const specifiers = parseSpecifiers(p);
@@ -136,9 +137,12 @@ export function parseEnum(p: Parser): Type {
   parseAttributes(p, attributes);
   const type =
     fixed ??
-    enumType(
-      enumerators.map(({ value }) => value),
-      attributes.isPacked ? 1 : 4,
+    withMode(
+      enumType(
+        enumerators.map(({ value }) => value),
+        attributes.isPacked ? 1 : 4,
+      ),
+      attributes.mode,
     );
   for (const enumerator of enumerators) if (enumerator.type !== INT) enumerator.type = type;
   if (tag) p.scope.tags.set(tag.text, type);

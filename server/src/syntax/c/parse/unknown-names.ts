@@ -16,6 +16,7 @@ export class UnknownNames {
   /** The names in code that was skipped, which may have declared them, and those reported. */
   private readonly excused = new Map<string, Refusal>();
   private readonly reported = new Map<string, Refusal>();
+  private prefixes?: string[];
   private suggestionsLeft = 2 * LIMITS.errors;
 
   constructor(
@@ -33,9 +34,16 @@ export class UnknownNames {
     return this.excused.get(name);
   }
 
+  /** The header of ours that says it does not model `name`. */
+  private headerOf(name: string): string | undefined {
+    this.prefixes ??= [...this.unmodelled.keys()].filter((listed) => listed.endsWith("*"));
+    const prefix = this.prefixes.find((listed) => name.startsWith(listed.slice(0, -1)));
+    return this.unmodelled.get(name) ?? (prefix && this.unmodelled.get(prefix));
+  }
+
   /** For a struct that a header which we do not have may define. */
   tagRefusal(tag: Token): Refusal | undefined {
-    const isForeign = this.missingHeaders.length > 0 || this.unmodelled.has(tag.text);
+    const isForeign = this.missingHeaders.length > 0 || this.headerOf(tag.text) !== undefined;
     if (!isForeign) return undefined;
     return unsupported(`the definition of \`struct ${tag.text}\` is not modelled`, siteOf(tag));
   }
@@ -43,7 +51,7 @@ export class UnknownNames {
   refusal(token: Token, what: "name" | "type", scope: Scope): Refusal {
     const name = token.text;
     const span = siteOf(token);
-    const header = this.unmodelled.get(name);
+    const header = this.headerOf(name);
     if (header) return unsupported(`\`${name}\` of ${header} is not modelled`, span);
     if (UNMODELLED_BUILTIN.test(name) && !headerDeclaring(name)) {
       return unsupported(`\`${name}\` is not modelled`, span);

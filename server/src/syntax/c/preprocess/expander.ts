@@ -18,6 +18,7 @@ export interface Expansions {
 
 interface Call {
   macro: Macro;
+  name: Token;
   use: Span;
   args: Token[][];
   expandedArgs: Token[][];
@@ -108,7 +109,7 @@ export class Expander {
 
   /** False if the name of a function-like macro is not followed by a call. */
   private expand(macro: Macro, name: Token): boolean {
-    const call: Call = { macro, use: siteOf(name), args: [], expandedArgs: [] };
+    const call: Call = { macro, name, use: name.use ?? name, args: [], expandedArgs: [] };
     if (macro.parameters) {
       const open = this.raw();
       if (open?.text !== "(") {
@@ -196,6 +197,7 @@ export class Expander {
         at = close;
       } else if (index < 0) {
         piece = [copyToken(token, use)];
+        piece[0].expandedFrom = call.name;
       } else {
         const isRaw = isPasted || body.at(at + 1)?.text === "##";
         const substitution = { use };

@@ -46,7 +46,7 @@ export function headerDeclaring(name: string): string | undefined {
   return found?.[0].replace(/^fenceline\/.*/, "stdlib.h");
 }
 
-function joinPath(folder: string, name: string): string {
+export function joinPath(folder: string, name: string): string {
   const path = folder === "" || /^([/\\]|[A-Za-z]:)/.test(name) ? name : `${folder}/${name}`;
   const parts: string[] = [];
   for (const part of path.split("/")) {

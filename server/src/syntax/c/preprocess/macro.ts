@@ -80,6 +80,10 @@ export class MacroTable {
     return this.histories.get(name)?.at(-1)?.macro;
   }
 
+  hasHad(name: string): boolean {
+    return this.histories.has(name);
+  }
+
   /** What the name meant at `time`, or failing that what it means now. */
   getAsOf(name: string, time: number): Macro | undefined {
     const then = this.histories.get(name)?.findLast(({ since }) => since <= time);

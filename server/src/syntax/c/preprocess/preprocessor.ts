@@ -3,8 +3,11 @@ import { didYouMean } from "../../../source/suggest";
 import type { Comment } from "../../annotations/annotation";
 import { tokenize } from "../lexer";
 import { LimitExceeded, LIMITS } from "../limits";
+import { noteOrigin } from "../origins";
 import { syntaxError, unsupported, type Problems } from "../problems";
 import { siteOf, spanBetween, type Token } from "../token";
+import type { FunctionSymbol } from "../tree";
+import type { TranslationUnit } from "../unit";
 import { builtinMacro } from "./builtin-macros";
 import { Expander, joinTokens, type Expansions } from "./expander";
 import { Headers, libraryHeader, readHeaderName, type HeaderName } from "./headers";
@@ -19,6 +22,10 @@ export interface PreprocessOptions {
   quoteDirs?: readonly string[];
   forcedIncludes?: readonly string[];
   isCpp?: boolean;
+  /** Of a unit other than the one that is checked: the code of its annotations is not read. */
+  isLinked?: boolean;
+  /** Called between the declarations and the annotations, with the functions that those are on. */
+  onDeclared?: (unit: TranslationUnit, annotated: FunctionSymbol[]) => void;
   /** For `.S` files: a `#` line that is no directive is a comment, and `$` is not in names. */
   isAssembly?: boolean;
 }
@@ -59,7 +66,7 @@ export class Preprocessor {
   readonly comments: PlacedComment[] = [];
   /** Those in the user's files. */
   readonly includes: Include[] = [];
-  /** The names that our headers know of but do not model, each with its header. */
+  /** The names that our headers know of but do not model, each with its header. `A_*` is a prefix. */
   readonly unmodelled = new Map<string, string>();
   /** Where `#pragma pack` changes the greatest alignment of members. */
   readonly packings: { position: number; align?: number }[] = [];
@@ -71,7 +78,7 @@ export class Preprocessor {
   private readonly shared: Expansions;
   private readonly expander: Expander;
   private readonly open: OpenFile[] = [];
-  private readonly onceOnly = new Set<SourceFile>();
+  private readonly onceOnly = new Set<string>();
   private readonly seenComments = new Set<Token>();
   private readonly savedPackings: (number | undefined)[] = [];
   private readonly deferred: Token[][] = [];
@@ -83,7 +90,8 @@ export class Preprocessor {
     private readonly problems: Problems,
   ) {
     this.headers = new Headers(source, options);
-    const lookup = (name: string) => this.macros.get(name) ?? builtinMacro(name);
+    const { macros } = this;
+    const lookup = (name: string) => (macros.hasHad(name) ? macros.get(name) : builtinMacro(name));
     this.shared = { problems, lookup, active: new Set(), tokenCount: 0, counter: 0 };
     this.expander = new Expander(this.shared, () => this.read());
   }
@@ -122,13 +130,13 @@ export class Preprocessor {
     const annotations = this.comments
       .map(({ body }) => body.file.text.slice(body.start, body.end))
       .filter((text) => text.includes("@"));
+    const names = new Set<string>();
+    for (const { kind, text } of this.tokens) if (kind === "name") names.add(text);
+    const words = [...names, ...annotations].join(" ");
     for (const [name, ...prefixes] of this.deferred) {
       const header = libraryHeader(name.text.slice(1, -1));
       const trigger = new RegExp(`\\b(?:${prefixes.map(({ text }) => text).join("|")})`);
-      const isNamed =
-        this.tokens.some(({ text }) => trigger.test(text)) ||
-        annotations.some((text) => trigger.test(text));
-      if (header && isNamed) this.enter(header, name);
+      if (header && trigger.test(words)) this.enter(header, name);
     }
     return this.expander.rest();
   }
@@ -155,11 +163,12 @@ export class Preprocessor {
   }
 
   private enter(file: SourceFile, at: Span): void {
-    if (this.onceOnly.has(file)) return;
+    if (this.onceOnly.has(identityOf(file))) return;
     if (this.open.length >= LIMITS.includeDepth) {
       throw new LimitExceeded("includes are nested too deeply", LIMITS.includeDepth, at);
     }
     const tokens = this.headers.tokensOf(file, at);
+    if (file !== this.source) noteOrigin(file, { span: at, message: "included here" });
     this.open.push({ file, tokens, next: 0, conditionals: [] });
   }
 
@@ -291,11 +300,11 @@ export class Preprocessor {
 
   private pragma(file: SourceFile, line: Token[], span: Span): void {
     const word = line.at(0)?.text;
-    if (word === "once") this.onceOnly.add(file);
+    if (word === "once") this.onceOnly.add(identityOf(file));
     else if (word === "pack") this.pack(line);
     else if (word === "deferred" && file.isLibrary) this.deferred.push(line.slice(1));
     else if (word === "unmodelled" && file.isLibrary) {
-      for (const name of line.slice(1)) this.unmodelled.set(name.text, file.path);
+      for (const name of joinTokens(line.slice(1)).split(" ")) this.unmodelled.set(name, file.path);
     } else if (word === "push_macro" || word === "pop_macro") {
       const name = line.at(2)?.text.slice(1, -1) ?? "";
       if (word === "push_macro") this.macros.push(name);
@@ -319,6 +328,11 @@ export class Preprocessor {
     }
     this.packings.push({ position: this.tokens.length, align });
   }
+}
+
+/** For `#pragma once`. One header may be reached by several paths, so its text is what counts. */
+function identityOf({ isLibrary, path, text }: SourceFile): string {
+  return isLibrary ? path : text;
 }
 
 function macroName(directive: Token, line: Token[]): string {
