@@ -1,5 +1,6 @@
 // `npm test` installs what it needs and runs every group of tests; `npm test -- GROUP...` runs some.
 import { ensureBrowser } from "./lib/browser.mjs";
+import { ensureNeovim } from "./lib/neovim.mjs";
 import { heading, main, SetupError, statusOf } from "./lib/run.mjs";
 import { installAndBuild, installEditor } from "./lib/setup.mjs";
 
@@ -13,8 +14,8 @@ const GROUPS = {
   },
   editor() {
     installEditor();
-    const env = { ...process.env, CHROME_PATH: ensureBrowser() };
-    heading("Editor tests, in a real VS Code");
+    const env = { ...process.env, CHROME_PATH: ensureBrowser(), NVIM_PATH: ensureNeovim() };
+    heading("Editor tests, in a real VS Code and a real Neovim");
     return vitest(["--config", "test/editor/vitest.config.mjs"], env);
   },
   desktop() {

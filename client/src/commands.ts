@@ -1,12 +1,36 @@
-import { commands, Disposable, languages, Range, type TextDocument, window } from "vscode";
+import {
+  commands,
+  Disposable,
+  languages,
+  Range,
+  type TextDocument,
+  Uri,
+  ViewColumn,
+  window,
+  workspace,
+} from "vscode";
 import type { CodeAction } from "vscode";
-import { type ClientCommands, FIX_ALL_KIND, TIGHTEN_KIND } from "../../server/src/lsp/protocol";
+import {
+  type ClientCommands,
+  FIX_ALL_KIND,
+  STALE_FIX,
+  TIGHTEN_KIND,
+} from "../../server/src/lsp/protocol";
 import { type Connection, DOCUMENT_SELECTOR } from "./connection";
+import { exportCounterexample } from "./export";
+import { pickModels } from "./model-picker";
 import type { DrawingPanel } from "./panel";
 import { currentDocument } from "./status-bar";
+import { tell } from "./text";
 
-function tell(message: string): void {
-  void window.showInformationMessage(message);
+/** As a new unsaved file, so that trying it leaves nothing behind. */
+async function openExample(extension: Uri): Promise<void> {
+  const file = Uri.joinPath(extension, "media", "walkthrough", "example.fence");
+  const content = Buffer.from(await workspace.fs.readFile(file)).toString();
+  const document = await workspace.openTextDocument({ language: "fence", content });
+  // Beside the walkthrough, or whatever else is open.
+  const isEmpty = window.tabGroups.activeTabGroup.tabs.length === 0;
+  await window.showTextDocument(document, isEmpty ? ViewColumn.Active : ViewColumn.Beside);
 }
 
 /** Applies the server's action of `kind` for the whole file, or says `otherwise`. */
@@ -26,14 +50,25 @@ async function applySourceAction(
   else tell(otherwise);
 }
 
-export function registerCommands(connection: Connection, panel: DrawingPanel): Disposable {
+const isOurs = (document: TextDocument): boolean =>
+  languages.match(DOCUMENT_SELECTOR, document) > 0;
+
+/** The file that a button in the walkthrough is about, since the walkthrough then has the focus. */
+function documentBeside(): TextDocument | undefined {
+  return window.visibleTextEditors.map(({ document }) => document).find(isOurs);
+}
+
+export function registerCommands(
+  connection: Connection,
+  panel: DrawingPanel,
+  extension: Uri,
+): Disposable {
   /** A command of the palette, which acts on the current file. */
   const onFile = (name: string, act: (document: TextDocument, uri: string) => Promise<void>) =>
     commands.registerCommand(name, async () => {
-      const document = currentDocument(panel);
-      if (document && languages.match(DOCUMENT_SELECTOR, document) > 0) {
-        await act(document, document.uri.toString());
-      } else tell("Fenceline checks C, C++, assembly, .fence, .litmus and .cat files.");
+      const document = currentDocument(panel) ?? documentBeside();
+      if (document && isOurs(document)) await act(document, document.uri.toString());
+      else tell("Fenceline checks C, C++, assembly, .fence, .litmus and .cat files.");
     });
 
   /** A command that the server names in a code lens or a code action. */
@@ -46,13 +81,17 @@ export function registerCommands(connection: Connection, panel: DrawingPanel): D
     onFile("fenceline.checkFile", (_, uri) => connection.notify("fenceline/check", { uri })),
     onFile("fenceline.stop", (_, uri) => connection.notify("fenceline/stop", { uri })),
     onFile("fenceline.showCounterexample", async (document, uri) => {
-      const state = connection.statusOf(document)?.state;
-      if (state === undefined || state === "skipped" || state === "unchecked") {
-        await connection.notify("fenceline/check", { uri });
-      }
+      await connection.ensureChecked(document);
       const cursor = window.activeTextEditor?.selection.active;
       await panel.open({ uri, position: cursor && { line: cursor.line, character: 0 } });
     }),
+    commands.registerCommand("fenceline.exportCounterexample", async (given?: { to?: Uri }) => {
+      const source = panel.focusedUri ?? (currentDocument(panel) ?? documentBeside())?.uri;
+      if (source) await exportCounterexample(connection, panel, source, given?.to);
+      else tell("Open the file whose counterexample you want to export.");
+    }),
+    onFile("fenceline.pickModel", (document) => pickModels(connection, document)),
+    commands.registerCommand("fenceline.openExample", () => openExample(extension)),
     onFile("fenceline.fixAll", (document) =>
       applySourceAction(document, FIX_ALL_KIND, "Fenceline has no verified repair for this file."),
     ),
@@ -70,7 +109,7 @@ export function registerCommands(connection: Connection, panel: DrawingPanel): D
     forServer("fenceline.showDrawing", (target) => panel.open(target)),
     forServer("fenceline.applyFix", async (fix) => {
       if (await connection.request("fenceline/applyFix", fix)) return;
-      tell("The file has changed since that fix was verified, so it was not applied.");
+      tell(STALE_FIX);
     }),
   );
 }

@@ -1,4 +1,5 @@
-import { EventEmitter, type ExtensionContext, type TextDocument, Uri, workspace } from "vscode";
+import { EventEmitter, Uri, workspace } from "vscode";
+import type { CancellationToken, ExtensionContext, TextDocument } from "vscode";
 import { LanguageClient, State, TransportKind } from "vscode-languageclient/node";
 import type {
   ClientNotifications,
@@ -7,6 +8,7 @@ import type {
   ServerNotifications,
   Status,
 } from "../../server/src/lsp/protocol";
+import { escapeIcons } from "./text";
 
 const LANGUAGES = ["fence", "litmus", "cat", "c", "cpp", "fenceline-asm"];
 
@@ -16,6 +18,9 @@ export const DOCUMENT_SELECTOR = [
   { scheme: "file", pattern: "**/*.{s,S,asm,ASM,litmus,cat}" },
 ];
 
+/** The server notices these by itself within a second. A watcher only makes that quicker. */
+const PROJECT_FILES = "**/{fenceline,compile_commands}.json";
+
 /** The language server, with Fenceline's own messages typed, and each document's latest status. */
 export class Connection {
   private readonly client: LanguageClient;
@@ -23,23 +28,37 @@ export class Connection {
   private readonly changed = new EventEmitter<void>();
   /** Fires whenever `statusOf` may give something new. */
   readonly onDidChange = this.changed.event;
+  private readonly reported = new EventEmitter<Status>();
+  readonly onDidReport = this.reported.event;
 
   constructor(context: ExtensionContext) {
     const server = {
       module: context.asAbsolutePath("dist/server.js"),
       transport: TransportKind.ipc,
     };
+    const fileEvents = workspace.createFileSystemWatcher(PROJECT_FILES);
     this.client = new LanguageClient("fenceline", "Fenceline", server, {
       documentSelector: DOCUMENT_SELECTOR,
       initializationOptions: { fencelineClient: true } satisfies InitializationOptions,
-      synchronize: { configurationSection: "fenceline" },
+      synchronize: { configurationSection: "fenceline", fileEvents },
+      middleware: {
+        async provideCodeLenses(document, token, next) {
+          const lenses = await next(document, token);
+          for (const { command } of lenses ?? [])
+            if (command) command.title = escapeIcons(command.title);
+          return lenses;
+        },
+      },
     });
     const method: keyof ServerNotifications = "fenceline/status";
     context.subscriptions.push(
+      fileEvents,
       this.changed,
+      this.reported,
       this.client.onNotification(method, (status: Status) => {
         this.statuses.set(Uri.parse(status.uri).toString(), status);
         this.changed.fire();
+        this.reported.fire(status);
       }),
       this.client.onDidChangeState(() => {
         this.statuses.clear();
@@ -82,6 +101,13 @@ export class Connection {
     };
   }
 
+  /** Asks for a check where none would come by itself. */
+  async ensureChecked(document: TextDocument): Promise<void> {
+    const state = this.statusOf(document)?.state;
+    if (state !== undefined && state !== "skipped" && state !== "unchecked") return;
+    await this.notify("fenceline/check", { uri: document.uri.toString() });
+  }
+
   notify<Method extends keyof ClientNotifications>(
     method: Method,
     params: ClientNotifications[Method],
@@ -92,7 +118,9 @@ export class Connection {
   request<Method extends keyof Requests>(
     method: Method,
     params: Requests[Method]["params"],
+    token?: CancellationToken,
   ): Promise<Requests[Method]["result"]> {
-    return this.client.sendRequest(method, params);
+    const { client } = this;
+    return token ? client.sendRequest(method, params, token) : client.sendRequest(method, params);
   }
 }

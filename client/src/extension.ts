@@ -2,8 +2,10 @@ import { type ExtensionContext, Uri } from "vscode";
 import { registerCommands } from "./commands";
 import { Connection } from "./connection";
 import { registerHistoryCommand } from "./history";
+import { showModelItem } from "./model-picker";
 import { DrawingPanel } from "./panel";
 import { showStatusBar } from "./status-bar";
+import { showClaimsAsTests } from "./testing/claims";
 
 let connection: Connection | undefined;
 
@@ -14,7 +16,9 @@ export async function activate(context: ExtensionContext): Promise<void> {
   context.subscriptions.push(
     panel,
     showStatusBar(connection, panel),
-    registerCommands(connection, panel),
+    showModelItem(connection, panel),
+    showClaimsAsTests(connection),
+    registerCommands(connection, panel, context.extensionUri),
     registerHistoryCommand(panel, dist),
   );
   await connection.start();

@@ -1,8 +1,10 @@
 import { fork } from "node:child_process";
 import path from "node:path";
 import * as vscode from "vscode";
-import type { DiagnosticReport, FileReport, Range } from "../../server/src/report/types";
+import type { DiagnosticReport, FileReport } from "../../server/src/report/types";
 import type { DrawingPanel } from "./panel";
+import { toRange } from "./ranges";
+import { tell } from "./text";
 
 const CONDITIONS: vscode.QuickPickItem[] = [
   { label: "durable", description: "at any later time" },
@@ -20,7 +22,7 @@ export function registerHistoryCommand(panel: DrawingPanel, dist: vscode.Uri): v
     if (!uri) return;
     const name = path.basename(uri.fsPath);
     const open = vscode.workspace.textDocuments.find((each) => each.uri.fsPath === uri.fsPath);
-    if (open?.isDirty) return void vscode.window.showInformationMessage(`Save ${name} first.`);
+    if (open?.isDirty) return tell(`Save ${name} first.`);
     const title = "When may an operation that a crash left pending take effect?";
     const condition = chosen ?? (await vscode.window.showQuickPick(CONDITIONS, { title }))?.label;
     if (!condition) return;
@@ -42,7 +44,7 @@ export function registerHistoryCommand(panel: DrawingPanel, dist: vscode.Uri): v
     const fault = report.diagnostics.at(0);
     if (fault?.drawing) panel.show(uri, fault.drawing);
     else if (fault) await vscode.commands.executeCommand("workbench.actions.view.problems");
-    else void vscode.window.showInformationMessage(cleanVerdict(report));
+    else tell(cleanVerdict(report));
   }
 
   return vscode.Disposable.from(
@@ -85,10 +87,6 @@ function cleanVerdict({ runs: [run] }: FileReport): string {
   if (run.history?.operations === 0) return "The history has no operation to check.";
   const cuts = run.notes.filter((note) => note.includes("cut short"));
   return `${[`The history is ${run.claims[0].kind}`, ...cuts].join("; ")}.`;
-}
-
-function toRange({ start, end }: Range): vscode.Range {
-  return new vscode.Range(start.line, start.character, end.line, end.character);
 }
 
 function toDiagnostic(report: DiagnosticReport, uri: vscode.Uri): vscode.Diagnostic {

@@ -1,12 +1,16 @@
 import path from "node:path";
-import { EventEmitter, Range, Uri, ViewColumn, window, workspace } from "vscode";
+import { EventEmitter, Uri, ViewColumn, window, workspace } from "vscode";
 import type { TextDocument, WebviewPanel } from "vscode";
-import type { DrawingParams } from "../../server/src/lsp/protocol";
+import type { DrawingParams, PictureParams } from "../../server/src/lsp/protocol";
 import type { Drawing, Range as PlainRange } from "../../server/src/report/types";
 import type { Connection } from "./connection";
 import { pageFor } from "./page";
+import { toRange } from "./ranges";
 
-type FromViewer = { type: "ready" } | { type: "reveal"; path: string; range: PlainRange };
+type FromViewer =
+  | { type: "ready" }
+  | { type: "reveal"; path: string; range: PlainRange }
+  | { type: "view"; showAll: boolean };
 type ToViewer =
   { type: "show"; drawing: Drawing; stale: boolean } | { type: "notice"; text: string };
 
@@ -18,6 +22,7 @@ export class DrawingPanel {
   private shown?: ToViewer;
   /** The document's status when the server was last asked. */
   private askedAt?: string;
+  private showsAll = false;
   private requestCount = 0;
   private readonly focusChanged = new EventEmitter<void>();
   readonly onDidChangeFocus = this.focusChanged.event;
@@ -31,6 +36,18 @@ export class DrawingPanel {
 
   get focusedDocument(): TextDocument | undefined {
     return this.panel?.active ? this.document : undefined;
+  }
+
+  /** A history has a drawing, but may have no document. */
+  get focusedUri(): Uri | undefined {
+    return this.panel?.active && this.target ? Uri.parse(this.target.uri) : undefined;
+  }
+
+  /** The drawing on show, if it is of that file as it now is. */
+  pictureOf(uri: Uri): Omit<PictureParams, "format"> | undefined {
+    const { shown, target, showsAll: showAll } = this;
+    if (shown?.type !== "show" || shown.stale || target?.uri !== uri.toString()) return undefined;
+    return { drawing: shown.drawing, showAll };
   }
 
   async open(target: DrawingParams): Promise<void> {
@@ -74,6 +91,7 @@ export class DrawingPanel {
       // A panel that was hidden loads its page afresh.
       if (message.type === "ready") void panel.webview.postMessage(this.shown);
       else if (message.type === "reveal") void this.reveal(message.path, message.range);
+      else if (message.type === "view") this.showsAll = message.showAll;
     });
     panel.onDidChangeViewState(() => this.focusChanged.fire());
     panel.onDidDispose(() => {
@@ -119,7 +137,7 @@ export class DrawingPanel {
     void this.panel?.webview.postMessage(message);
   }
 
-  private async reveal(file: string, { start, end }: PlainRange): Promise<void> {
+  private async reveal(file: string, range: PlainRange): Promise<void> {
     if (!this.target) return;
     const own = Uri.parse(this.target.uri);
     // The server adds an extension to a name that does not tell the language.
@@ -135,7 +153,7 @@ export class DrawingPanel {
       );
     await window.showTextDocument(uri, {
       viewColumn: (editorOf(uri) ?? editorOf(own))?.viewColumn ?? ViewColumn.One,
-      selection: new Range(start.line, start.character, end.line, end.character),
+      selection: toRange(range),
       // The keyboard stays in the drawing, to go on stepping through it.
       preserveFocus: true,
     });

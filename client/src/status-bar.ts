@@ -2,6 +2,7 @@ import { Disposable, StatusBarAlignment, type TextDocument, ThemeColor, window }
 import type { State, Status } from "../../server/src/lsp/protocol";
 import type { Connection } from "./connection";
 import type { DrawingPanel } from "./panel";
+import { escapeIcons } from "./text";
 
 interface Look {
   icon: string;
@@ -23,9 +24,6 @@ const LOOKS: Record<Exclude<State, "skipped">, Look> = {
   incomplete: { icon: "warning", background: "statusBarItem.warningBackground", click: PROBLEMS },
   invalid: { icon: "circle-slash", background: "statusBarItem.warningBackground", click: PROBLEMS },
 };
-
-/** In a status bar item, `$(name)` would draw an icon. */
-const escapeIcons = (text: string): string => text.replaceAll("$(", "\\$(");
 
 export function showStatusBar(connection: Connection, panel: DrawingPanel): Disposable {
   const item = window.createStatusBarItem("status", StatusBarAlignment.Left, 0);

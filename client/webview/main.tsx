@@ -6,7 +6,8 @@ import type { Drawing, Place } from "../../server/src/report/drawing/types";
 import { Viewer } from "./viewer";
 import "./viewer.css";
 
-type FromViewer = { type: "ready" } | ({ type: "reveal" } & Place);
+type FromViewer =
+  { type: "ready" } | ({ type: "reveal" } & Place) | { type: "view"; showAll: boolean };
 
 interface ToViewer {
   type: "show";
@@ -18,6 +19,7 @@ declare const acquireVsCodeApi: (() => { postMessage(message: FromViewer): void 
 
 const editor = typeof acquireVsCodeApi === "function" ? acquireVsCodeApi() : undefined;
 const reveal = editor && ((place: Place) => editor.postMessage({ type: "reveal", ...place }));
+const onShowAll = (showAll: boolean): void => editor?.postMessage({ type: "view", showAll });
 const app = document.getElementById("app") ?? document.body;
 
 /** A sheet made through the object model is no inline style, so any content security policy allows it. */
@@ -33,7 +35,14 @@ function show(drawing: Drawing, stale: boolean, showAll: boolean): void {
   // The same drawing, sent again to mark it stale, keeps its step and its crash point.
   const key = JSON.stringify(drawing);
   render(
-    <Viewer key={key} drawing={drawing} stale={stale} showAll={showAll} reveal={reveal} />,
+    <Viewer
+      key={key}
+      drawing={drawing}
+      stale={stale}
+      showAll={showAll}
+      reveal={reveal}
+      onShowAll={onShowAll}
+    />,
     app,
   );
 }

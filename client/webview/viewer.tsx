@@ -16,6 +16,8 @@ interface ViewerProps {
   showAll: boolean;
   /** Goes to a place in the editor, if there is one. */
   reveal?: (place: Place) => void;
+  /** Hears whether all the events are drawn, so that an export can match. */
+  onShowAll: (showAll: boolean) => void;
 }
 
 interface Step {
@@ -23,7 +25,13 @@ interface Step {
   event: EventIndex;
 }
 
-export function Viewer({ drawing, stale, reveal, ...initial }: ViewerProps): JSX.Element {
+export function Viewer({
+  drawing,
+  stale,
+  reveal,
+  onShowAll,
+  ...initial
+}: ViewerProps): JSX.Element {
   const { scenes } = drawing;
   const [showAll, setShowAll] = useState(initial.showAll);
   const [points, setPoints] = useState(scenes.map(({ crash }) => crash?.point));
@@ -52,6 +60,7 @@ export function Viewer({ drawing, stale, reveal, ...initial }: ViewerProps): JSX
     a: () => setShowAll(!showAll),
   });
   useLayoutEffect(followCurrentEvent, [step?.scene, step?.event, showAll]);
+  useLayoutEffect(() => onShowAll(showAll), [showAll]);
 
   const total = scenes.reduce((sum, { events }) => sum + events.length, 0);
   const hasMore = scenes.some(({ events }) => events.some(({ focus }) => !focus));

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import path from "node:path";
 import { findOnPath, heading, isExecutable, SetupError, statusOf } from "./run.mjs";
-import { editorTools } from "./setup.mjs";
+import { editorTools, installWithApt } from "./setup.mjs";
 
 const PROGRAMS = [
   "chromium",
@@ -24,14 +24,6 @@ function findBrowser() {
   );
 }
 
-function installWithApt() {
-  if (process.getuid?.() !== 0 || !findOnPath("apt-get")) return;
-  const options = { env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } };
-  statusOf("apt-get", ["update", "-qq"], options);
-  const packages = ["chromium", "fonts-dejavu-core"];
-  statusOf("apt-get", ["install", "-qq", "--no-install-recommends", ...packages], options);
-}
-
 function installWithPlaywright() {
   statusOf(process.execPath, [path.join(playwright, "cli.js"), "install", "chromium"]);
 }
@@ -44,7 +36,10 @@ export function ensureBrowser() {
   }
   let browser = chosen || findBrowser();
   if (!browser) heading("Installing Chromium, since no Chrome or Chromium was found");
-  for (const install of [installWithApt, installWithPlaywright]) {
+  for (const install of [
+    () => installWithApt("chromium", "fonts-dejavu-core"),
+    installWithPlaywright,
+  ]) {
     if (browser) break;
     install();
     browser = findBrowser();

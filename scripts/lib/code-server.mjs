@@ -15,6 +15,7 @@ const QUIET_SETTINGS = {
   "extensions.autoUpdate": false,
   "extensions.autoCheckUpdates": false,
   "git.enabled": false,
+  "security.workspace.trust.startupPrompt": "never",
 };
 
 function addressOf(server) {
@@ -31,8 +32,11 @@ function addressOf(server) {
   });
 }
 
-/** Starts VS Code on a free loopback port, with all of its state under the folder `home`. */
-export async function startCodeServer({ home, vsix, settings = {} }) {
+/**
+ * Starts VS Code on a free loopback port, with all of its state under the folder `home`. Unless
+ * `isTrusted`, folders open in Restricted Mode.
+ */
+export async function startCodeServer({ home, vsix, settings = {}, isTrusted = true }) {
   const user = path.join(home, "data", "User");
   mkdirSync(user, { recursive: true });
   writeFileSync(
@@ -61,7 +65,7 @@ export async function startCodeServer({ home, vsix, settings = {} }) {
   const serve = [
     "--auth=none",
     "--bind-addr=127.0.0.1:0",
-    "--disable-workspace-trust",
+    ...(isTrusted ? ["--disable-workspace-trust"] : []),
     "--disable-getting-started-override",
     "--disable-proxy",
   ];

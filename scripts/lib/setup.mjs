@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, symlinkSync } from "node:fs";
 import path from "node:path";
-import { findOnPath, heading, node, root, run, SetupError } from "./run.mjs";
+import { findOnPath, heading, node, root, run, SetupError, statusOf } from "./run.mjs";
 
 export const editorTools = path.join(root, "test", "editor");
 export const codeServer = path.join(editorTools, "node_modules", "code-server");
@@ -27,6 +27,14 @@ function install(folder, what) {
   if (!npm) throw new SetupError("Cannot find npm on the PATH.");
   const command = existsSync(path.join(folder, "node_modules")) ? ["install", "--no-save"] : ["ci"];
   run(npm, [...command, "--prefix", folder, "--include=dev", "--ignore-scripts"], { cwd: folder });
+}
+
+/** Does nothing unless this is root on a system that has apt, as in most containers. */
+export function installWithApt(...packages) {
+  if (process.getuid?.() !== 0 || !findOnPath("apt-get")) return;
+  const options = { env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } };
+  statusOf("apt-get", ["update", "-qq"], options);
+  statusOf("apt-get", ["install", "-qq", "--no-install-recommends", ...packages], options);
 }
 
 function requireNode() {
@@ -62,6 +70,7 @@ export function packageExtension(folder = root) {
       "--allow-missing-repository",
       "--no-rewrite-relative-links",
       "--skip-license",
+      "--readme-path=client/README.md",
       "--out",
       vsix,
     ],

@@ -50,6 +50,25 @@ describe("code actions", () => {
     expect(document.apply(edits).text).toBe(`\n${FENCED}`);
   });
 
+  test("nor can a client that knows no versions, since its fix comes back as a command", async () => {
+    const capabilities = { workspace: { applyEdit: true } };
+    const { session, document } = await checked("a.fence", UNFENCED, { capabilities });
+    const [old] = await document.actions("flushopt");
+    expect(old.edit).toBeUndefined();
+    document.edit(`\n${UNFENCED}`);
+    await session.request("workspace/executeCommand", old.command);
+    await session.until(() => session.all("window/showMessage").length > 0);
+    expect(session.all("workspace/applyEdit")).toEqual([]);
+
+    await document.reaches("fails");
+    await session.request(
+      "workspace/executeCommand",
+      (await document.actions("flushopt"))[0].command,
+    );
+    const { edit } = await session.until(() => session.all("workspace/applyEdit")[0]);
+    expect(document.apply(edit.changes[document.uri]).text).toBe(`\n${FENCED}`);
+  });
+
   test("fix-all mends every fault at once, from anywhere in the file", async () => {
     const second = UNFENCED.replace("//@ model px86", "").replace(/price|valid|publish/g, "$&2");
     const { document } = await checked("a.fence", UNFENCED + second);

@@ -12,17 +12,18 @@ export function useServer() {
   const folder = mkdtempSync(path.join(tmpdir(), "fenceline lsp é-"));
   const dist = path.join(folder, "dist");
   beforeAll(() => {
-    execFileSync(process.execPath, ["scripts/build.mjs", "server", "server-worker"], {
+    execFileSync(process.execPath, ["scripts/build.mjs", "server", "server-worker", "webview"], {
       env: { ...process.env, FENCELINE_OUT: dist },
     });
   }, 60_000);
   afterAll(() => rmSync(folder, { recursive: true }));
 
   return {
+    dist,
     file: (name) => path.join(folder, name),
     /** A server that lasts until the end of the test. */
-    async start({ transport = "--stdio", ...options } = {}) {
-      const command = [path.join(dist, "server.js"), transport];
+    async start({ transport = "--stdio", from = dist, ...options } = {}) {
+      const command = [path.join(from, "server.js"), transport];
       const session = await Session.start(command, { folder, ...options });
       onTestFinished(async () => {
         await session.stop();

@@ -13,7 +13,11 @@ const PATIENCE_MS = 60_000;
 
 const CAPABILITIES = {
   workspace: { applyEdit: true, configuration: true, workspaceEdit: { documentChanges: true } },
-  textDocument: { publishDiagnostics: { relatedInformation: true } },
+  textDocument: {
+    publishDiagnostics: { relatedInformation: true },
+    completion: { completionItem: { snippetSupport: true } },
+    documentSymbol: { hierarchicalDocumentSymbolSupport: true },
+  },
   window: { workDoneProgress: true },
 };
 
@@ -86,6 +90,15 @@ class OpenDocument {
 
   hover(needle) {
     return this.request("hover", { position: this.position(needle) });
+  }
+
+  /** Where `needle` first ends. */
+  after(needle) {
+    return this.model.positionAt(this.model.offsetAt(this.position(needle)) + needle.length);
+  }
+
+  textAt(range) {
+    return this.model.getText(range);
   }
 
   actions(needle, only) {

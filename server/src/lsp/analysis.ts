@@ -1,9 +1,12 @@
 import type { DiagnosticReport, FileReport, InlayHint, Progress } from "../report/types";
 import type { Document } from "../service-types";
+import { SourceFile } from "../source/source-file";
 import type { DocumentSettings } from "./configuration";
 import type { Raising } from "./features/bound";
 import { type Buffers, isUnchanged, type Reading } from "./files";
-import { isFinding } from "./verdict";
+import { coresFor } from "./settings";
+import { SharedSearch } from "./shared-search";
+import { isFinding, isUnnecessary } from "./verdict";
 import type { Ending, JobEvent, JobKind, Jobs } from "./workers/jobs";
 import type { Pool, Task } from "./workers/pool";
 
@@ -29,11 +32,17 @@ export interface AnalysisHost {
 
 /** The service keeps to the time limit itself. This ends a job that fails to. */
 const overdueMs = (timeoutSeconds: number): number => (2 * timeoutSeconds + 5) * 1000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 const questionKey = (kind: JobKind, input: unknown): string => JSON.stringify([kind, input]);
 const INLAY_HINTS = questionKey("inlayHints", undefined);
 
-const isRedundancy = ({ code }: DiagnosticReport): boolean => code.startsWith("redundant-");
+/** What only the search for redundancy reports: that, and an `ignore` of it that is not needed. */
+function hintsIn({ diagnostics }: FileReport, known: FileReport): DiagnosticReport[] {
+  const keyOf = ({ code, range }: DiagnosticReport): string => JSON.stringify([code, range]);
+  const shown = new Set(known.diagnostics.map(keyOf));
+  return diagnostics.filter((d) => isUnnecessary(d) && !shown.has(keyOf(d)));
+}
 
 /**
  * All that is known of one version of one document. Any change to the document, its settings or
@@ -47,9 +56,12 @@ export class Analysis {
   raising?: Raising;
   settings?: DocumentSettings;
   isDisposed = false;
+  readonly source: SourceFile;
   /** Resolves once the report is final, or it is clear that there will be none. */
   readonly settled: Promise<void>;
   private hasHints = false;
+  private isStopped = false;
+  private shared?: SharedSearch;
   private settle!: () => void;
   private readonly tasks = new Set<Task<unknown>>();
   private readonly answers = new Map<string, Promise<unknown>>();
@@ -63,11 +75,17 @@ export class Analysis {
     /** The latest earlier version whose search ran to its end. */
     private earlier: Analysis | undefined,
   ) {
+    this.source = new SourceFile(document.path, document.text);
     this.settled = new Promise((resolve) => (this.settle = resolve));
   }
 
   get isBusy(): boolean {
     return this.phase === "pending" || this.phase === "searching";
+  }
+
+  /** How many threads have taken part in the search. */
+  get cores(): number {
+    return this.shared?.cores ?? 1;
   }
 
   /** What the next version can take over, if the edit turns out to change no code. */
@@ -81,13 +99,27 @@ export class Analysis {
     this.settings = settings;
     if (!(this.earlier && (await this.takeOver(this.earlier)))) {
       if (this.isDisposed) return;
-      const ending = await this.submit("check", { always }, settings).ended;
+      const ending = await this.search(settings, always);
       if (this.isDisposed) return;
       this.report = ending.kind === "done" ? ending.output : this.cutShort(ending.reason);
     }
     this.enter(this.report ? "done" : "skipped");
     if (this.latestSearched === this) this.earlier = undefined;
     if (settings.editor.hints && !this.hasHints) await this.addHints();
+  }
+
+  private search(
+    settings: DocumentSettings,
+    always: boolean,
+  ): Promise<Ending<FileReport | undefined>> {
+    const cores = coresFor(settings.editor);
+    if (cores === 1) return this.submit("check", { always }, settings).ended;
+    this.shared = new SharedSearch({
+      submit: (kind, input, onEvent) => this.submit(kind, input, settings, onEvent),
+      hasIdleCore: () => !this.isStopped && Math.max(this.cores, this.host.pool.load) < cores,
+      onEvent: (event) => this.receive(event),
+    });
+    return this.shared.run(always);
   }
 
   /** An edit to comments or white space repeats no search. */
@@ -160,6 +192,7 @@ export class Analysis {
   }
 
   stop(): void {
+    this.isStopped = true;
     for (const task of this.tasks) task.cancel("it was stopped");
   }
 
@@ -179,13 +212,17 @@ export class Analysis {
     kind: Kind,
     input: Jobs[Kind]["input"],
     { editor, service }: DocumentSettings,
+    onEvent = (event: JobEvent): void => this.receive(event),
   ): Task<Jobs[Kind]["output"]> {
     const { pool, buffers } = this.host;
     const job = { kind, input, document: this.document, settings: service, buffers };
-    const task = pool.submit(job, editor.memoryMegabytes, (event) => this.receive(event));
-    const limit = editor.timeoutSeconds;
-    const overdue = (): void => task.cancel(`it overran the time limit of ${limit} s`);
-    const timer = limit === 0 ? undefined : setTimeout(overdue, overdueMs(limit));
+    let timer: NodeJS.Timeout | undefined;
+    const task = pool.submit(job, editor.memoryMegabytes, (event) => {
+      if (event.kind !== "limit") return onEvent(event);
+      const overdue = (): void => task.cancel(`it overran the time limit of ${event.seconds} s`);
+      const delay = overdueMs(event.seconds);
+      if (delay <= LONGEST_TIMER_MS) timer = setTimeout(overdue, delay);
+    });
     this.tasks.add(task);
     void task.ended.then((ending) => {
       clearTimeout(timer);
@@ -196,7 +233,8 @@ export class Analysis {
   }
 
   private receive(event: JobEvent): void {
-    if (this.isDisposed) return;
+    // A helper that is no longer needed may still be heard from.
+    if (this.isDisposed || (!this.isBusy && event.kind !== "read")) return;
     switch (event.kind) {
       case "accepted":
         return this.enter("searching");
@@ -237,7 +275,8 @@ export class Analysis {
     if (report.diagnostics.some(isFinding)) return;
     // These go first, while the worker that has the search in its cache is still free.
     if (this.settings?.editor.inlayHints) await this.ask("inlayHints", undefined);
-    const hints = (await this.ask("hints", undefined))?.diagnostics.filter(isRedundancy);
+    const withHints = await this.ask("hints", undefined);
+    const hints = withHints && hintsIn(withHints, report);
     this.hasHints = hints !== undefined;
     if (!hints?.length || this.raising) return;
     this.report = { ...report, diagnostics: [...report.diagnostics, ...hints] };

@@ -1,3 +1,4 @@
+import type { CancellationToken } from "vscode-languageserver/node";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { Analysis, type AnalysisHost } from "./analysis";
 import type { Configuration } from "./configuration";
@@ -36,7 +37,7 @@ interface Entry {
 export class Checker {
   private readonly entries = new Map<string, Entry>();
   private readonly buffers = new Map<string, string>();
-  private readonly host: AnalysisHost;
+  readonly host: AnalysisHost;
 
   constructor(
     private readonly configuration: Configuration,
@@ -87,6 +88,27 @@ export class Checker {
     if (!entry) return;
     entry.isRequested = true;
     this.renew(entry.document, "command");
+  }
+
+  /** Checks the document now, whatever `fenceline.checkOn` says. */
+  checkAgain(uri: string): void {
+    const entry = this.entries.get(uri);
+    if (entry) this.renew(entry.document, "command");
+  }
+
+  /** Waits for a verdict on the present text. It searches unless a finished search still stands. */
+  async decide(uri: string, token: CancellationToken): Promise<void> {
+    this.reviewDependencies();
+    const known = this.analysisOf(uri);
+    if (known?.phase === "done" && known.latestSearched !== known) this.checkAgain(uri);
+    const listener = token.onCancellationRequested(() => this.analysisOf(uri)?.stop());
+    for (let analysis; (analysis = this.analysisOf(uri)) && !token.isCancellationRequested;) {
+      await analysis.settled;
+      if (analysis.isDisposed) continue;
+      if (analysis.phase !== "unchecked") break;
+      this.checkAgain(uri);
+    }
+    listener.dispose();
   }
 
   settingsChanged(): void {

@@ -5,6 +5,9 @@ import type { InitializationOptions } from "./protocol";
 export interface Client {
   isFenceline: boolean;
   versionedEdits: boolean;
+  appliesEdits: boolean;
+  takesSnippets: boolean;
+  nestsSymbols: boolean;
   relatedInformation: boolean;
   refreshesLenses: boolean;
   refreshesInlayHints: boolean;
@@ -19,6 +22,9 @@ export function describeClient({ capabilities, initializationOptions }: Initiali
     isFenceline: (initializationOptions as InitializationOptions | null)?.fencelineClient === true,
     // File operations travel in `documentChanges`, so a client that has them takes that form.
     versionedEdits: Boolean(edits?.documentChanges ?? edits?.resourceOperations),
+    appliesEdits: workspace?.applyEdit === true,
+    takesSnippets: textDocument?.completion?.completionItem?.snippetSupport === true,
+    nestsSymbols: textDocument?.documentSymbol?.hierarchicalDocumentSymbolSupport === true,
     relatedInformation: textDocument?.publishDiagnostics?.relatedInformation === true,
     refreshesLenses: workspace?.codeLens?.refreshSupport === true,
     refreshesInlayHints: workspace?.inlayHint?.refreshSupport === true,

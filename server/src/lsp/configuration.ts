@@ -9,12 +9,15 @@ import { type EditorSettings, isRecord, readSettings, serviceSettings } from "./
 export interface DocumentSettings {
   editor: EditorSettings;
   service: Settings;
+  /** The user has picked the models for this document, in place of the setting. */
+  hasPickedModels: boolean;
 }
 
 /** Each document's settings, whether the client pushes them or is asked for them. */
 export class Configuration {
   private readonly known = new Map<string, Promise<DocumentSettings>>();
   private readonly complaints = new Set<string>();
+  private readonly picked = new Map<string, string[]>();
   private readonly canAsk: boolean;
   private pushed: unknown;
   /** The workspace's folders, as URIs. */
@@ -38,7 +41,14 @@ export class Configuration {
   }
 
   forget(uri: string): void {
+    this.pickModels(uri, []);
+  }
+
+  /** They last until the document is closed. None means that the usual ones count again. */
+  pickModels(uri: string, models: string[]): void {
     this.known.delete(uri);
+    if (models.length > 0) this.picked.set(uri, models);
+    else this.picked.delete(uri);
   }
 
   /** `all` is the client's whole configuration, if it sent one. */
@@ -56,7 +66,9 @@ export class Configuration {
       : undefined;
     const given = Object.assign({}, ...[this.pushed, asked].filter(isRecord)) as unknown;
     const editor = readSettings(given, (message) => this.complain(message));
-    return { editor, service: serviceSettings(editor, this.folderOf(uri)) };
+    editor.models = this.picked.get(uri) ?? editor.models;
+    const service = serviceSettings(editor, this.folderOf(uri));
+    return { editor, service, hasPickedModels: this.picked.has(uri) };
   }
 
   private complain(message: string): void {

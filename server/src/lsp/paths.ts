@@ -1,5 +1,5 @@
 import path from "node:path";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 
 const EXTENSIONS = new Map([
@@ -12,7 +12,7 @@ const EXTENSIONS = new Map([
   ["fenceline-asm", ".s"],
 ]);
 
-const KNOWN_EXTENSION = /\.(fence|litmus|cat|c|h|cc|cpp|hpp|s|asm)$/i;
+const KNOWN_EXTENSION = /\.(fence|litmus|cat|[ch](pp|xx)?|cc|hh|s|asm)$/i;
 
 /** Undefined where the URI names no file on this machine. */
 export function filePathOf(uri: string): string | undefined {
@@ -27,6 +27,11 @@ export function filePathOf(uri: string): string | undefined {
 export function documentPath({ uri, languageId }: TextDocument): string {
   const given = filePathOf(uri) ?? path.resolve(uri.replace(/^.*[/:]/, ""));
   return KNOWN_EXTENSION.test(given) ? given : given + (EXTENSIONS.get(languageId) ?? "");
+}
+
+/** The URI of a file that a document's check has named, which may be that document. */
+export function uriOf(file: string, own: { uri: string; document: { path: string } }): string {
+  return file === own.document.path ? own.uri : pathToFileURL(file).href;
 }
 
 export function isModelFile(file: string): boolean {

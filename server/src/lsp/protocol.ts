@@ -1,5 +1,5 @@
 // What Fenceline adds to the Language Server Protocol. Add to it; never change a message.
-import type { Drawing, Position, Progress } from "../report/types";
+import type { Drawing, Position, Progress, Range } from "../report/types";
 
 export interface InitializationOptions {
   /**
@@ -26,7 +26,7 @@ export type State =
   | "incomplete"
   /** A syntax error, or something that is not modelled. */
   | "invalid"
-  /** Nothing was claimed: a litmus test's observation, a model, or a file with nothing to run. */
+  /** Neither a pass nor a fault: a litmus observation, a model, nothing to run, or faults ignored. */
   | "answered";
 
 export interface Status {
@@ -40,6 +40,58 @@ export interface Status {
   /** The search or its repair is still running. */
   busy: boolean;
   progress?: Progress;
+  /** Names, or the paths of `.cat` files. Empty while they are not known. */
+  models?: string[];
+  /** `file` is its annotation, its project's settings, or the default for its code. */
+  modelsFrom?: "file" | "setting" | "picker";
+}
+
+export interface ModelChoice {
+  name: string;
+  /** A few words, and then a sentence, as plain text. */
+  title: string;
+  description: string;
+}
+
+export interface PickModelsParams extends DocumentParams {
+  /** Names or `.cat` paths. With none, the document goes back to its usual models. */
+  models: string[];
+}
+
+export interface ClaimsParams extends DocumentParams {
+  /** Waits for the verdicts of an open document, and checks it if that is needed. */
+  check?: boolean;
+}
+
+export interface ClaimVerdict {
+  /** An `ignored` claim fails, but the file silences that. */
+  state: "holds" | "fails" | "undecided" | "ignored";
+  /** A few words, such as "fails under tso; holds under sc". */
+  summary: string;
+  /** Why it fails or is undecided, as plain text. */
+  problems: { message: string; range: Range }[];
+}
+
+export interface ClaimItem {
+  id: string;
+  label: string;
+  range?: Range;
+  /** Missing until the present text has been checked. */
+  verdict?: ClaimVerdict;
+}
+
+export interface ClaimList {
+  /** Missing for a file that is not open. */
+  version?: number;
+  /** The claims, then one item for every other kind of fault. */
+  claims: ClaimItem[];
+}
+
+export interface PictureParams {
+  drawing: Drawing;
+  format: "svg" | "html";
+  /** Draws the events that do not bear on the fault too. */
+  showAll?: boolean;
 }
 
 export interface DrawingParams extends DocumentParams {
@@ -70,6 +122,8 @@ export interface ClientNotifications {
   "fenceline/check": DocumentParams;
   /** Ends the document's search, whose verdict is then `incomplete`. */
   "fenceline/stop": DocumentParams;
+  /** Checks the document under other models until it is closed. Its text stays as it is. */
+  "fenceline/pickModels": PickModelsParams;
 }
 
 export interface Requests {
@@ -78,6 +132,14 @@ export interface Requests {
   "fenceline/raiseBound": { params: DocumentParams; result: string | null };
   /** False if the fix has lapsed, and nothing was changed. */
   "fenceline/applyFix": { params: ApplyFixParams; result: boolean };
+  /** The built-in models. */
+  "fenceline/models": { params: Record<string, never>; result: ModelChoice[] };
+  /** Null for a file that has nothing to check. */
+  "fenceline/claims": { params: ClaimsParams; result: ClaimList | null };
+  /** Those of the saved files that ask to be checked and can have claims. */
+  "fenceline/annotated": { params: { uris: string[] }; result: string[] };
+  /** The text of a file that shows the drawing and needs no other. */
+  "fenceline/picture": { params: PictureParams; result: string };
 }
 
 /** The commands that code lenses and code actions name, with the one argument of each. */
@@ -88,3 +150,5 @@ export interface ClientCommands {
 
 export const FIX_ALL_KIND = "source.fixAll.fenceline";
 export const TIGHTEN_KIND = "source.tighten.fenceline";
+
+export const STALE_FIX = "The file has changed since that fix was verified, so it was not applied.";

@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import path from "node:path";
 import type { Settings } from "../service-types";
 
@@ -5,13 +6,20 @@ import type { Settings } from "../service-types";
 export interface EditorSettings {
   checkOn: "type" | "save" | "command";
   debounceMilliseconds: number;
-  /** 0 for no limit. */
-  timeoutSeconds: number;
+  /** 0 for no limit, and null for the project's. */
+  timeoutSeconds: number | null;
   memoryMegabytes: number;
+  /** Null for half of the machine's. */
+  cores: number | null;
   models: string[];
   unroll: number | null;
   includeDirs: string[];
   defines: Record<string, string | number>;
+  sources: string[];
+  /** A path, false for none, or null to look for it. */
+  config: string | false | null;
+  compileCommands: string | false | null;
+  compilerErrors: boolean;
   hints: boolean;
   codeLens: boolean;
   costs: boolean;
@@ -21,17 +29,26 @@ export interface EditorSettings {
 export const DEFAULT_SETTINGS: EditorSettings = {
   checkOn: "type",
   debounceMilliseconds: 150,
-  timeoutSeconds: 30,
+  timeoutSeconds: null,
   memoryMegabytes: 2048,
+  cores: null,
   models: [],
   unroll: null,
   includeDirs: [],
   defines: {},
+  sources: [],
+  config: null,
+  compileCommands: null,
+  compilerErrors: false,
   hints: true,
   codeLens: true,
   costs: false,
   inlayHints: true,
 };
+
+const DEFAULT_TIMEOUT_SECONDS = 30;
+/** Each has a heap of its own, so a large machine's are not all taken unasked. */
+const MOST_DEFAULT_CORES = 8;
 
 interface Rule {
   expected: string;
@@ -46,6 +63,14 @@ const between = (low: number, high: number): Rule => ({
   expected: `a number from ${low} to ${high}`,
   accepts: (value) => typeof value === "number" && value >= low && value <= high,
 });
+const whole = (low: number, high: number): Rule => ({
+  expected: `a whole number from ${low} to ${high}`,
+  accepts: (value) => Number.isInteger(value) && between(low, high).accepts(value),
+});
+const pathOrNone: Rule = {
+  expected: "a path, or false",
+  accepts: (value) => value === false || (typeof value === "string" && value !== ""),
+};
 const flag: Rule = { expected: "true or false", accepts: (value) => typeof value === "boolean" };
 const strings: Rule = {
   expected: "a list of strings",
@@ -60,17 +85,19 @@ const RULES: Record<keyof EditorSettings, Rule> = {
   debounceMilliseconds: between(0, 10_000),
   timeoutSeconds: between(0, 86_400),
   memoryMegabytes: between(32, 1_048_576),
+  cores: whole(1, 256),
   models: strings,
-  unroll: {
-    expected: "a whole number from 1",
-    accepts: (value) => Number.isInteger(value) && Number(value) >= 1,
-  },
+  unroll: whole(1, 1_000_000_000),
   includeDirs: strings,
   defines: {
     expected: "an object whose values are strings or numbers",
     accepts: (value) =>
       isRecord(value) && Object.values(value).every((v) => ["string", "number"].includes(typeof v)),
   },
+  sources: strings,
+  config: pathOrNone,
+  compileCommands: pathOrNone,
+  compilerErrors: flag,
   hints: flag,
   codeLens: flag,
   costs: flag,
@@ -90,6 +117,12 @@ export function readSettings(given: unknown, complain: (message: string) => void
   return settings;
 }
 
+/** The most threads that one search may use. */
+export function coresFor({ cores }: EditorSettings): number {
+  const half = Math.floor(availableParallelism() / 2);
+  return cores ?? Math.max(1, Math.min(half, MOST_DEFAULT_CORES));
+}
+
 /** The settings as the service takes them. Relative paths start at `folder`. */
 export function serviceSettings(settings: EditorSettings, folder: string): Settings {
   const resolve = (given: string): string =>
@@ -99,12 +132,19 @@ export function serviceSettings(settings: EditorSettings, folder: string): Setti
     );
   const models = settings.models.map((model) => (/\.cat$/i.test(model) ? resolve(model) : model));
   const defines = Object.entries(settings.defines).map(([name, v]) => [name, String(v)] as const);
+  const located = (file: string | false | null): string | false | undefined =>
+    typeof file === "string" ? resolve(file) : (file ?? undefined);
+  const { timeoutSeconds } = settings;
   return {
     models: models.length > 0 ? models : undefined,
     unroll: settings.unroll ?? undefined,
     costs: settings.costs,
-    timeoutSeconds: settings.timeoutSeconds || Infinity,
+    timeoutSeconds: timeoutSeconds === 0 ? Infinity : (timeoutSeconds ?? undefined),
+    defaultTimeoutSeconds: DEFAULT_TIMEOUT_SECONDS,
     includeDirs: settings.includeDirs.map(resolve),
     defines: Object.fromEntries(defines),
+    sources: settings.sources.length > 0 ? settings.sources.map(resolve) : undefined,
+    config: located(settings.config),
+    compileCommands: located(settings.compileCommands),
   };
 }

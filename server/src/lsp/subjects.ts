@@ -7,6 +7,8 @@ export interface Subject {
   id: string;
   range: Range;
   isFailure: boolean;
+  /** Of a claim: it holds under every model. */
+  holds?: boolean;
   /** Such as "holds under tso (4 executions)". */
   verdict: string;
   mark: string;
@@ -46,6 +48,7 @@ function claimSubjects({ runs }: FileReport): Subject[] {
       id: nextId(seen, `claim/${kind}`),
       range,
       isFailure: failed.length > 0,
+      holds,
       verdict: holds ? `${verdict}${bound} (${counted(executions, "execution")})` : verdict,
       mark: failed.length > 0 ? "✗" : holds ? "✓" : "?",
       drawing: (failed.length > 0 ? failed : claims).find((claim) => claim.drawing)?.drawing,

@@ -1,4 +1,5 @@
 import { describeSearch } from "../cli/progress";
+import { printable } from "../report/escape";
 import { checkStatus, isRefusal, Status as ExitStatus } from "../report/status";
 import { counted } from "../report/text/style";
 import type { DiagnosticReport, FileReport, RunReport } from "../report/types";
@@ -12,9 +13,16 @@ export function isFinding({ code, severity }: DiagnosticReport): boolean {
   return code !== "incomplete" && (severity === "error" || severity === "warning");
 }
 
+/** Whether it marks text that could go. */
+export function isUnnecessary({ code }: DiagnosticReport): boolean {
+  return code.startsWith("redundant-") || code === "unused-ignore";
+}
+
 function finalVerdict(report: FileReport): Verdict {
   if (checkStatus(report) !== ExitStatus.Clean) return { state: "incomplete", text: "incomplete" };
   const { path, runs } = report;
+  const ignored = report.ignored?.filter(isFinding).length ?? 0;
+  if (ignored > 0) return { state: "answered", text: `no other fault (${ignored} ignored)` };
   if (runs.length === 0) {
     return { state: "answered", text: isModelFile(path) ? "valid model" : "nothing to run" };
   }
@@ -53,15 +61,23 @@ function describeRun({ model, executions, complete, notes }: RunReport): string[
   return [`${model}: ${counted(executions, "execution")}${extent}`, ...notes];
 }
 
+/** Known from the runs, or ahead of them where the file does not have the choice. */
+function modelsOf({ report, settings }: Analysis): Pick<Status, "models" | "modelsFrom"> {
+  const given = settings?.service.models;
+  const models = given ?? report?.runs.map((run) => run.model) ?? [];
+  return { models, modelsFrom: settings?.hasPickedModels ? "picker" : given ? "setting" : "file" };
+}
+
 export function statusOf(analysis: Analysis): Status {
-  const { uri, version, report, progress, raising, isBusy: busy } = analysis;
+  const { uri, version, report, progress, raising, cores, isBusy: busy } = analysis;
   const problems = report?.diagnostics.filter((d) => isFinding(d) || d.code === "incomplete") ?? [];
   const details = [
     ...problems.slice(0, 5).map((d) => `line ${d.range.start.line + 1}: ${d.message}`),
     ...(report?.runs.flatMap(describeRun) ?? []),
     ...(raising?.ending ? [raising.ending] : []),
-  ];
-  const status = { uri, version, ...verdictOf(analysis), details, busy };
+    ...(cores > 1 ? [`The search is shared between ${cores} cores.`] : []),
+  ].map(printable);
+  const status = { uri, version, ...verdictOf(analysis), ...modelsOf(analysis), details, busy };
   if (raising?.trying)
     return { ...status, text: `${status.text}, trying ${raising.trying}`, busy: true };
   return busy && progress ? { ...status, progress } : status;

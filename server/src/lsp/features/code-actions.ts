@@ -123,11 +123,15 @@ export class CodeActions {
 
   /**
    * VS Code ignores the version on a code action's edit, but honours it on an edit that the server
-   * applies. So our own client gets a command that comes back here.
+   * applies. Neovim ignores version 0, and some editors know no versions. So wherever the version
+   * cannot be relied on, the action is a command that comes back here.
    */
   private action(analysis: Analysis, fix: FixReport, kind: string): CodeAction {
     const { title } = fix;
-    if (!this.client.isFenceline) return { title, kind, edit: this.editOf(analysis, fix) };
+    const { isFenceline, appliesEdits, versionedEdits } = this.client;
+    const isGuarded = versionedEdits && analysis.version > 0;
+    if (!isFenceline && (isGuarded || !appliesEdits))
+      return { title, kind, edit: this.editOf(analysis, fix) };
     const token = this.tokens.get(fix) ?? String(++this.tokenCount);
     this.tokens.set(fix, token);
     const offered = this.offered.get(analysis) ?? new Map<string, FixReport>();

@@ -1,5 +1,6 @@
 import type { CodeLens } from "vscode-languageserver/node";
 import { spellCount } from "../../report/costs";
+import { printable } from "../../report/escape";
 import type { CostReport } from "../../report/types";
 import type { Analysis } from "../analysis";
 import { knownSubjects, type Subject } from "../subjects";
@@ -22,7 +23,7 @@ function lineMap(before: string, after: string): (line: number) => number | unde
 
 function titleOf({ mark, verdict, drawing, isFailure }: Subject): string {
   const link = isFailure ? " · show counterexample" : " · show example";
-  return `${mark} ${verdict}${drawing ? link : ""}`.trim();
+  return printable(`${mark} ${verdict}${drawing ? link : ""}`.trim());
 }
 
 function costLens({ range, counts, complete }: CostReport): CodeLens {

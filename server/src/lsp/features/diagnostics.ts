@@ -1,8 +1,9 @@
-import { pathToFileURL } from "node:url";
 import { type Diagnostic, DiagnosticSeverity, DiagnosticTag } from "vscode-languageserver/node";
 import type { DiagnosticReport } from "../../report/types";
 import type { Analysis } from "../analysis";
 import type { Client } from "../client";
+import { uriOf } from "../paths";
+import { isUnnecessary } from "../verdict";
 
 const SEVERITIES = {
   error: DiagnosticSeverity.Error,
@@ -14,9 +15,10 @@ const SEVERITIES = {
 /** The headline and its notes are the message, and the labels are the related information. */
 export function toDiagnostic(
   report: DiagnosticReport,
-  { uri, document }: Analysis,
+  analysis: Analysis,
   client: Client,
 ): Diagnostic {
+  const { document } = analysis;
   const { code, range, label, related } = report;
   const own = label === undefined ? [] : [{ path: document.path, range, message: label }];
   const labels = [...own, ...related];
@@ -34,12 +36,9 @@ export function toDiagnostic(
     range,
     severity: SEVERITIES[report.severity],
     message: lines.join("\n"),
-    tags: code.startsWith("redundant-") ? [DiagnosticTag.Unnecessary] : undefined,
+    tags: isUnnecessary(report) ? [DiagnosticTag.Unnecessary] : undefined,
     relatedInformation: labels.map((place) => ({
-      location: {
-        uri: place.path === document.path ? uri : pathToFileURL(place.path).href,
-        range: place.range,
-      },
+      location: { uri: uriOf(place.path, analysis), range: place.range },
       message: place.message,
     })),
   };

@@ -5,6 +5,7 @@ import type { CheckerListener } from "../checker";
 import type { Client } from "../client";
 import type { ServerNotifications } from "../protocol";
 import { statusOf } from "../verdict";
+import { withoutCompilerErrors } from "./compiler-errors";
 import { toDiagnostic } from "./diagnostics";
 
 /** Old squiggles stay this long after an edit, so that a quick check does not make them flicker. */
@@ -80,9 +81,10 @@ export class Publisher implements CheckerListener {
   }
 
   private publish(analysis: Analysis, shown: Shown): void {
-    const { uri, version, report } = analysis;
-    const diagnostics =
-      report?.diagnostics.map((d) => toDiagnostic(d, analysis, this.client)) ?? [];
+    const { uri, version, report, source, settings } = analysis;
+    const all = report?.diagnostics ?? [];
+    const ours = settings?.editor.compilerErrors ? all : withoutCompilerErrors(all, source);
+    const diagnostics = ours.map((d) => toDiagnostic(d, analysis, this.client));
     clearTimeout(shown.linger);
     shown.hasDiagnostics = diagnostics.length > 0;
     void this.connection.sendDiagnostics({ uri, version, diagnostics });

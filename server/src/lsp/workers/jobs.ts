@@ -1,4 +1,5 @@
 // The messages between the server's thread and its workers.
+import type { Completion, Location, OutlineItem } from "../../assist/types";
 import type {
   FileReport,
   FixReport,
@@ -14,8 +15,13 @@ import type { Buffers, Reading } from "../files";
 
 /** Each kind of job, with what it needs besides the document, and what it gives. */
 export interface Jobs {
-  /** Gives nothing for a file that does not ask to be checked, unless `always`. */
-  check: { input: { always: boolean }; output: FileReport | undefined };
+  /**
+   * Gives nothing for a file that does not ask to be checked, unless `always`. With `taken`, the
+   * counters of a shared search, it gives one share.
+   */
+  check: { input: { always: boolean; taken?: Int32Array }; output: FileReport | undefined };
+  /** Takes tasks from a `check` that is running. */
+  share: { input: { taken: Int32Array }; output: FileReport };
   checkWithClients: { input: NonNullable<Settings["clients"]>; output: FileReport };
   carryOver: { input: { known: Known; earlierText: string }; output: Known | undefined };
   hints: { input: undefined; output: FileReport };
@@ -23,6 +29,10 @@ export interface Jobs {
   inlayHints: { input: undefined; output: InlayHint[] };
   fix: { input: { tighten: boolean }; output: FixReport | undefined };
   refactorings: { input: Range; output: FixReport[] };
+  isAnnotated: { input: undefined; output: boolean };
+  completion: { input: Position; output: Completion[] };
+  definition: { input: Position; output: Location | undefined };
+  outline: { input: undefined; output: OutlineItem[] };
 }
 
 export type JobKind = keyof Jobs;
@@ -37,6 +47,8 @@ export interface Job<Kind extends JobKind = JobKind> {
 
 export type JobEvent =
   | { kind: "accepted" }
+  /** The job's time limit, which may be Infinity. */
+  | { kind: "limit"; seconds: number }
   | { kind: "read"; reading: Reading }
   | { kind: "progress"; progress: Progress }
   | { kind: "partial"; report: FileReport };

@@ -29,6 +29,11 @@ export class Pool {
   private idle: Runner[] = [];
   private readonly cores = Math.min(availableParallelism(), MAX_IDLE_WORKERS);
 
+  /** How many jobs have a worker. */
+  get load(): number {
+    return this.running.size;
+  }
+
   submit<Kind extends JobKind>(
     job: Job<Kind>,
     memoryMegabytes: number,
@@ -36,7 +41,9 @@ export class Pool {
   ): Task<Jobs[Kind]["output"]> {
     const entry: Entry = { job, memoryMegabytes, onEvent, onEnd: () => {} };
     const ended = new Promise<Ending<unknown>>((resolve) => (entry.onEnd = resolve));
-    this.waiting.push(entry);
+    // A share is asked for only when a core is idle.
+    if (job.kind === "share") this.start(entry);
+    else this.waiting.push(entry);
     this.startWaiting();
     return {
       ended: ended as Promise<Ending<Jobs[Kind]["output"]>>,
@@ -53,7 +60,8 @@ export class Pool {
   }
 
   private startWaiting(): void {
-    while (this.quick.size < this.cores && this.running.size < MAX_WORKERS) {
+    const jobCount = (): number => [...this.running].filter((e) => e.job.kind !== "share").length;
+    while (this.quick.size < this.cores && jobCount() < MAX_WORKERS) {
       const entry = this.waiting.pop();
       if (!entry) return;
       this.start(entry);
@@ -64,7 +72,7 @@ export class Pool {
     const runner = this.takeRunner(entry);
     entry.runner = runner;
     this.running.add(entry);
-    this.quick.add(entry);
+    if (entry.job.kind !== "share") this.quick.add(entry);
     const timer = setTimeout(() => {
       this.quick.delete(entry);
       this.startWaiting();

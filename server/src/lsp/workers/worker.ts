@@ -1,32 +1,56 @@
 // The entry point of a worker: it runs one job at a time, and stays warm between them.
-import path from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
+import { completionsAt, definitionAt, outlineOf } from "../../assist";
+import { closeIfCut, sharing } from "../../cli/tasks";
+import type { LoadOptions } from "../../program/program";
+import type { FileReport } from "../../report/types";
 import { createService } from "../../service";
 import type { CheckOptions, Document, Service } from "../../service-types";
-import { type Buffers, read, type Reading } from "../files";
+import { SourceFile } from "../../source/source-file";
 import { isModelFile } from "../paths";
 import { followAdvice } from "./follow-advice";
+import { JobFiles } from "./job-files";
 import type { Job, JobKind, Jobs, WorkerData, WorkerMessage } from "./jobs";
 
 const { cancelled } = workerData as WorkerData;
 const post = (message: WorkerMessage): void => parentPort?.postMessage(message);
 
-let buffers: Buffers = new Map();
-/** A repair checks the file many times, and must see the same headers each time. */
-const readings = new Map<string, Reading>();
+const files = new JobFiles((reading) => post({ kind: "read", reading }));
+const readFile = (path: string): string | undefined => files.contentOf(path).text;
+const service: Service = createService({
+  readFile,
+  stampOf: (path) => files.contentOf(path).reading.digest,
+  workingFolder: process.cwd(),
+});
 
-function readFile(given: string): string | undefined {
-  const file = path.resolve(given);
-  let reading = readings.get(file);
-  if (!reading) {
-    reading = read(file, buffers);
-    readings.set(file, reading);
-    post({ kind: "read", reading });
-  }
-  return reading.text;
+const sourceOf = ({ path, text }: Document): SourceFile => new SourceFile(path, text);
+
+function loadOptions(document: Document, options: CheckOptions): LoadOptions {
+  return { ...service.settingsFor(document, options), readFile };
 }
 
-const service: Service = createService({ readFile });
+/** The project's files may set the limit, and only a worker reads those. */
+function announceLimit(document: Document, options: CheckOptions): void {
+  const seconds = service.settingsFor(document, options).timeoutSeconds ?? Infinity;
+  post({ kind: "limit", seconds });
+}
+
+function search(
+  document: Document,
+  options: CheckOptions,
+  taken: Int32Array | undefined,
+  isMain: boolean,
+): FileReport {
+  const report = service.check(document, {
+    ...options,
+    drawings: true,
+    share: taken && sharing({ taken }, isMain),
+    onProgress: (progress) => post({ kind: "progress", progress }),
+    onPartial: (partial) => post({ kind: "partial", report: partial }),
+  });
+  if (taken) closeIfCut(report, taken);
+  return report;
+}
 
 type Handlers = {
   [Kind in JobKind]: (
@@ -37,17 +61,15 @@ type Handlers = {
 };
 
 const HANDLERS: Handlers = {
-  check(document, options, { always }) {
-    if (isModelFile(document.path)) return service.parse(document, options);
-    if (!always && !service.isAnnotated(document)) return undefined;
+  check(document, options, { always, taken }) {
+    const isModel = isModelFile(document.path);
+    if (!always && !isModel && !service.isAnnotated(document, options)) return undefined;
+    announceLimit(document, options);
+    if (isModel) return service.parse(document, options);
     post({ kind: "accepted" });
-    return service.check(document, {
-      ...options,
-      drawings: true,
-      onProgress: (progress) => post({ kind: "progress", progress }),
-      onPartial: (report) => post({ kind: "partial", report }),
-    });
+    return search(document, options, taken, true);
   },
+  share: (document, options, { taken }) => search(document, options, taken, false),
   checkWithClients: (document, options, clients) =>
     service.check(document, { ...options, clients, drawings: true }),
   carryOver: (document, options, { known, earlierText }) =>
@@ -61,12 +83,19 @@ const HANDLERS: Handlers = {
     return result.kind === "repaired" ? result.fix : undefined;
   },
   refactorings: (document, options, range) => service.refactorings(document, range, options),
+  isAnnotated: (document, options) => service.isAnnotated(document, options),
+  completion: (document, options, position) =>
+    completionsAt(sourceOf(document), position, loadOptions(document, options)),
+  definition: (document, options, position) =>
+    definitionAt(sourceOf(document), position, loadOptions(document, options)),
+  outline: (document, options) => outlineOf(sourceOf(document), loadOptions(document, options)),
 };
 
 function run<Kind extends JobKind>(job: Job<Kind>): Jobs[Kind]["output"] {
-  buffers = job.buffers;
-  readings.clear();
+  files.startJob(job.buffers);
   const options = { ...job.settings, isCancelled: () => Atomics.load(cancelled, 0) !== 0 };
+  // Most C files have no annotation, and should not cost a look at the build's settings.
+  if (job.kind !== "check") announceLimit(job.document, options);
   return HANDLERS[job.kind](job.document, options, job.input);
 }
 
