@@ -149,6 +149,44 @@ describe("quick fixes", () => {
     expect(parse(text)).toEqual([]);
   });
 
+  test.each([
+    ["n = x;", "n = chkpt(pload(&x), &m->read);"],
+    ["n = y;", "n = chkpt(y, &m->read);"],
+    ["n = load(&x, acquire);", "n = chkpt(pload(&x), &m->read);"],
+    ["long *p = &y; n = *p; pcas(p, 0, 1, &m->p);", "n = chkpt(pload(p), &m->read);"],
+    ["long *p = &y; n = p[1]; pcas(p + 1, 0, 1, &m->p);", "n = chkpt(pload(&p[1]), &m->read);"],
+    ["cas(&y, chkpt(y, &m->a), 1, seq_cst);", "pcas(&y, chkpt(pload(&y), &m->a), 1, &m->cas);"],
+    ["cas(&y, chkpt(peek(), &m->a), 1, seq_cst);", "return pload(&x) + pload(&y);"],
+  ])("a word of pcas is read by pload: %s", (body, code) => {
+    const text = fixed(file(body));
+    expect(text).toContain(code);
+    expect(parse(text)).toEqual([]);
+  });
+
+  test.each([
+    ["long", "load(&hits, acquire)"],
+    ["_Atomic long", "atomic_load(&hits)"],
+    ["long", "hits"],
+  ])("in turn they make a counter that holds: %s hits, read as %s", (type, read) => {
+    let text = `#include <stdatomic.h>
+${type} hits;
+struct labels {
+} root;
+//@ memento
+void count(struct labels *m) {
+    for (int i = 0; i < 2; i++) {
+        long seen = ${read};
+        cas(&hits, seen, seen + 1, seq_cst);
+    }
+}
+//@ model px86
+`;
+    for (let step = 0; step < 3; step++) text = fixed(text);
+    expect(text).toContain("{\n    chkpt_label(int) i;\n    chkpt_label(long) read;\n");
+    const client = "//@ restart\n//@ thread a: memento_begin(&root); count(&root);";
+    expect(codesOf(`${text}${client}\n//@ always: hits == 2`, { advice: false })).toEqual([]);
+  });
+
   test("the header is included where it is missing", () => {
     const text = fixed("long x;\nstruct s {};\n//@ memento\nlong f(struct s *m) { return x; }\n");
     expect(text).toMatch(/^#include <memento.h>\n/);

@@ -35,7 +35,8 @@ static int __memento_replays(unsigned long time) {
 
 static unsigned long __memento_narrow(unsigned long value) {
   if (value >> __MEMENTO_VALUE_BITS)
-    __fenceline_unsupported("a `pcas` of a value that is negative or needs over 54 bits");
+    __fenceline_unsupported("a `pcas` of a value that is negative or needs over 54 bits, as one that "
+                            "was read without `pload` may be");
   return value;
 }
 

@@ -9,9 +9,18 @@ import { textOf, type SourceFile } from "../source/source-file";
 import { tokenize } from "../syntax/c/lexer";
 import type { Expression, ExpressionOf, Variable } from "../syntax/c/tree";
 import { typeName, unqualified, type RecordInfo, type Type } from "../syntax/c/types";
+import { reachableNodes, walk, type Node } from "../syntax/c/walk";
 import { insertStatements } from "./c/insert";
 import { Outline, type Point } from "./c/outline";
-import { indentationAt, insertion, joinEdits, linesAfter, restOfLine } from "./text";
+import { pcasAddresses, toPloads } from "./memento-loads";
+import {
+  indentationAt,
+  indentationUnit,
+  insertion,
+  joinEdits,
+  linesAfter,
+  restOfLine,
+} from "./text";
 import { reread } from "./verify";
 
 /** Each fix costs a reading of the file. Once these are spent, the rest get none. */
@@ -42,22 +51,31 @@ function freshName(remedy: Remedy, record: RecordInfo): string {
   return name;
 }
 
+const NOTHING_MORE = /^\s*(\/\/.*)?$/;
+
+function declareFirstField(source: SourceFile, record: RecordInfo, text: string): Edit | undefined {
+  const opening = new RegExp(`\\bstruct\\s+${record.tag}\\s*\\{`).exec(source.text);
+  if (!opening) return undefined;
+  const end = opening.index + opening[0].length;
+  if (!NOTHING_MORE.test(restOfLine(source, end))) return insertion(source, end, ` ${text} `);
+  return linesAfter(source, end, [indentationAt(source, end) + indentationUnit(source) + text]);
+}
+
 function declareField(source: SourceFile, record: RecordInfo, text: string): Edit | undefined {
   const last = record.layout?.fields.at(-1)?.span;
-  if (!last) {
-    const opening = new RegExp(`\\bstruct\\s+${record.tag}\\s*\\{`).exec(source.text);
-    return opening ? insertion(source, opening.index + opening[0].length, ` ${text} `) : undefined;
-  }
+  if (!last) return declareFirstField(source, record, text);
   if (last.file !== source) return undefined;
   const end = tokenize(source.span(last.end, source.text.length)).find((t) => t.text === ";")?.end;
   if (end === undefined) return undefined;
-  if (!/^\s*(\/\/.*)?$/.test(restOfLine(source, end))) return insertion(source, end, ` ${text}`);
+  if (!NOTHING_MORE.test(restOfLine(source, end))) return insertion(source, end, ` ${text}`);
   return linesAfter(source, end, [indentationAt(source, last.start) + text]);
 }
 
 class Fixer {
   private readonly outline: Outline;
   private readonly source: SourceFile;
+  /** The file's `memento` functions, and all that they call. */
+  private readonly code: Node[];
 
   constructor(
     private readonly subject: Subject,
@@ -65,6 +83,9 @@ class Fixer {
   ) {
     this.outline = new Outline(subject.program.unit!);
     this.source = subject.program.source;
+    this.code = [...this.outline.unit.mementos.keys()]
+      .flatMap(({ definition }) => (definition ? reachableNodes(definition()) : []))
+      .filter(({ span }) => span.file === this.source);
   }
 
   fixFor(remedy: Remedy): Fix | undefined {
@@ -110,10 +131,16 @@ class Fixer {
     const macro = primitiveOf(expression)?.name;
     const isWritten = macro ? textOf(span).startsWith(macro) : !span.fromMacro;
     if (!isWritten || type.kind === "void") return undefined;
+    const inside: Node[] = [];
+    walk(expression, (node) => node.span.file === this.source && inside.push(node));
     return {
       title: `Wrap ${textOf(span).replace(/\s+/g, " ")} in chkpt`,
       labelType: this.checkpointOf(type),
-      edits: [{ span, newText: `chkpt(${textOf(span)}, ${label})` }],
+      edits: [
+        insertion(this.source, span.start, "chkpt("),
+        ...toPloads(inside, pcasAddresses(this.code)),
+        insertion(this.source, span.end, `, ${label})`),
+      ],
     };
   }
 
@@ -125,6 +152,7 @@ class Fixer {
     const order = args.at(3)?.span;
     const edits = [
       { span: this.source.span(span.start, span.start + written.length), newText: "pcas" },
+      ...toPloads(this.code, [args[0]]),
       order ? { span: order, newText: label } : insertion(this.source, span.end - 1, `, ${label}`),
     ];
     return { title: `Turn ${written} into pcas`, labelType: "pcas_label", edits };

@@ -23,6 +23,11 @@ export function indentationAt(file: SourceFile, offset: number): string {
   return /^[ \t]*/.exec(restOfLine(file, lineStart(file, offset)))![0];
 }
 
+/** One level of the file's indentation. */
+export function indentationUnit(file: SourceFile): string {
+  return /[{)]\s*?[\r\n]([ \t]+)\w/.exec(file.text)?.[1] ?? "  ";
+}
+
 export function insertion(file: SourceFile, offset: number, newText: string): Edit {
   return { span: file.span(offset, offset), newText };
 }

@@ -4,6 +4,7 @@ import type { SourceFile } from "../../source/source-file";
 import { tokenize } from "../../syntax/c/lexer";
 import {
   indentationAt,
+  indentationUnit,
   insertion,
   joinEdits,
   linesAfter,
@@ -96,8 +97,7 @@ class Writer {
       ({ kind, span }) => kind !== "label" && kind !== "mark" && startsLine(file, span.start),
     );
     if (model) return indentationAt(file, model.span.start);
-    const unit = /[{)]\s*?[\r\n]([ \t]+)\w/.exec(file.text)?.[1] ?? "  ";
-    return indentationAt(file, block.span.start) + unit;
+    return indentationAt(file, block.span.start) + indentationUnit(file);
   }
 
   /** The end of the opening brace, or of the `)`, `else` or `do` before a lone statement. */
