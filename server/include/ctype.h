@@ -14,5 +14,6 @@ int isprint(int c) { return c >= ' ' && c <= '~'; }
 int isgraph(int c) { return c > ' ' && c <= '~'; }
 int ispunct(int c) { return isgraph(c) && !isalnum(c); }
 int iscntrl(int c) { return isascii(c) && !isprint(c); }
+int toascii(int c) { return c & 127; }
 int tolower(int c) { return isupper(c) ? c + 32 : c; }
 int toupper(int c) { return islower(c) ? c - 32 : c; }

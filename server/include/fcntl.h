@@ -1,6 +1,9 @@
 #pragma once
 #include <fenceline/files.h>
-#pragma unmodelled openat creat fcntl fallocate O_APPEND O_DIRECT O_TMPFILE O_NONBLOCK
+#pragma unmodelled openat creat fcntl fallocate O_APPEND O_DIRECT O_TMPFILE O_NONBLOCK \
+  posix_fadvise sync_file_range flock O_ACCMODE O_ASYNC O_DIRECTORY O_DSYNC O_LARGEFILE O_NOATIME \
+  O_NOCTTY O_NOFOLLOW FD_CLOEXEC F_DUPFD F_GET* F_SET* F_RDLCK F_WRLCK F_UNLCK AT_FDCWD \
+  FALLOC_FL_* POSIX_FADV_*
 
 #define open(path, ...) __open(path, __FIRST(__VA_ARGS__, 0))
 #define __FIRST(first, ...) first

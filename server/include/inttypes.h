@@ -1,6 +1,6 @@
 #pragma once
 #include <stdint.h>
-#pragma unmodelled strtoimax strtoumax imaxabs imaxdiv imaxdiv_t
+#pragma unmodelled strtoimax strtoumax imaxabs imaxdiv imaxdiv_t wcstoimax wcstoumax
 
 #define PRId8 "d"
 #define PRId16 "d"
@@ -36,3 +36,17 @@
 #define PRIX64 "lX"
 #define PRIXPTR "lX"
 #define PRIXMAX "lX"
+
+#define PRIo8 "o"
+#define PRIo16 "o"
+#define PRIo32 "o"
+#define PRIo64 "lo"
+#define PRIoPTR "lo"
+#define PRIoMAX "lo"
+
+#define SCNd32 "d"
+#define SCNd64 "ld"
+#define SCNu32 "u"
+#define SCNu64 "lu"
+#define SCNx32 "x"
+#define SCNx64 "lx"

@@ -1,6 +1,10 @@
 #pragma once
 
+#define __WORDSIZE 64
 #define CHAR_BIT 8
+#define WORD_BIT 32
+#define LONG_BIT 64
+#define MB_LEN_MAX 16
 #define CHAR_MIN (-128)
 #define CHAR_MAX 127
 #define SCHAR_MIN (-128)
@@ -20,3 +24,10 @@
 #define ULLONG_MAX 0xffffffffffffffffULL
 #define SSIZE_MAX LONG_MAX
 #define PATH_MAX 4096
+#define NAME_MAX 255
+#define HOST_NAME_MAX 64
+#define LINE_MAX 2048
+#define IOV_MAX 1024
+#define PIPE_BUF 4096
+#define SEM_VALUE_MAX INT_MAX
+#define PTHREAD_DESTRUCTOR_ITERATIONS 4

@@ -1,4 +1,5 @@
 #pragma once
+#include <endian.h>
 #include <fenceline/threads/locks.h>
 #include <sched.h>
 #include <time.h>
@@ -6,7 +7,15 @@
   pthread_setcancelstate pthread_setcanceltype pthread_cleanup_push pthread_cleanup_pop \
   pthread_tryjoin_np pthread_timedjoin_np pthread_getaffinity_np pthread_getname_np \
   pthread_mutexattr_setrobust pthread_mutex_consistent pthread_rwlockattr_setkind_np \
-  pthread_setschedparam pthread_getschedparam PTHREAD_CANCELED
+  pthread_setschedparam pthread_getschedparam PTHREAD_CANCEL* pthread_clockjoin_np \
+  pthread_getattr_np pthread_getcpuclockid pthread_setschedprio pthread_getconcurrency \
+  pthread_setconcurrency pthread_attr_get* pthread_attr_setsched* pthread_attr_setinheritsched \
+  pthread_attr_setstack pthread_attr_setstackaddr pthread_mutexattr_getp* \
+  pthread_mutexattr_getrobust pthread_mutexattr_setpr* pthread_mutex_getprioceiling \
+  pthread_mutex_setprioceiling pthread_condattr_get* pthread_rwlockattr_get* \
+  pthread_barrierattr_get* PTHREAD_MUTEX_ROBUST PTHREAD_MUTEX_STALLED PTHREAD_PRIO_* \
+  PTHREAD_EXPLICIT_SCHED PTHREAD_INHERIT_SCHED PTHREAD_SCOPE_PROCESS PTHREAD_RWLOCK_PREFER_* \
+  PTHREAD_RWLOCK_WRITER_*
 #pragma deferred "fenceline/threads/attributes.h" pthread_attr_ pthread_mutexattr_ \
   pthread_condattr_ pthread_rwlockattr_ pthread_barrierattr_ pthread_setaffinity pthread_setname
 #pragma deferred "fenceline/threads/conditions.h" pthread_cond_
@@ -29,6 +38,7 @@ typedef int pthread_spinlock_t;
 #define PTHREAD_MUTEX_INITIALIZER {0}
 #define PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP {0, {0}, 1}
 #define PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP {0, {0}, 2}
+#define PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP {0, {0}, 3}
 #define PTHREAD_COND_INITIALIZER {0}
 #define PTHREAD_RWLOCK_INITIALIZER {0}
 #define PTHREAD_ONCE_INIT 0
@@ -69,6 +79,10 @@ int pthread_mutex_trylock(pthread_mutex_t *mutex) { return __mutex_try(mutex, __
 int pthread_mutex_unlock(pthread_mutex_t *mutex) { return __mutex_unlock(mutex); }
 
 int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *deadline) {
+  return __mutex_try(mutex, __TIMED_OUT);
+}
+
+int pthread_mutex_clocklock(pthread_mutex_t *mutex, int clock, const struct timespec *deadline) {
   return __mutex_try(mutex, __TIMED_OUT);
 }
 

@@ -58,6 +58,10 @@ int sem_wait(sem_t *semaphore) {
 int sem_trywait(sem_t *semaphore) { return __down_or(semaphore, EAGAIN); }
 int sem_timedwait(sem_t *semaphore, const struct timespec *deadline) { return __down_or(semaphore, ETIMEDOUT); }
 
+int sem_clockwait(sem_t *semaphore, int clock, const struct timespec *deadline) {
+  return __down_or(semaphore, ETIMEDOUT);
+}
+
 int sem_getvalue(sem_t *semaphore, int *value) {
   *value = __live_value(__atomic_load_n((int *)semaphore, __ATOMIC_RELAXED));
   return 0;

@@ -2,7 +2,10 @@
 #pragma once
 #include <fenceline/types.h>
 #pragma unmodelled fopen fdopen fclose fread fgets fgetc getc getchar getline scanf fscanf sscanf \
-  asprintf fseek ftell rewind feof ferror fileno remove rename stdin SEEK_SET SEEK_CUR SEEK_END
+  asprintf fseek ftell rewind feof ferror fileno remove rename stdin SEEK_SET SEEK_CUR SEEK_END \
+  freopen fmemopen open_memstream popen pclose tmpfile tmpnam fseeko ftello fgetpos fsetpos fpos_t \
+  clearerr ungetc getdelim vasprintf vscanf vfscanf vsscanf flockfile ftrylockfile funlockfile \
+  getc_unlocked getchar_unlocked putc_unlocked putchar_unlocked FILENAME_MAX FOPEN_MAX
 #pragma deferred "fenceline/format.h" sprintf snprintf vsprintf vsnprintf
 
 typedef struct __file FILE;
@@ -20,6 +23,7 @@ int fprintf(FILE *stream, const char *format, ...) __asm__("__fenceline_output")
 int dprintf(int descriptor, const char *format, ...) __asm__("__fenceline_output");
 int vprintf(const char *format, __builtin_va_list args) __asm__("__fenceline_output");
 int vfprintf(FILE *stream, const char *format, __builtin_va_list args) __asm__("__fenceline_output");
+int vdprintf(int descriptor, const char *format, __builtin_va_list args) __asm__("__fenceline_output");
 int puts(const char *text) __asm__("__fenceline_output");
 int fputs(const char *text, FILE *stream) __asm__("__fenceline_output");
 int putchar(int character) __asm__("__fenceline_output");

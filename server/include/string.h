@@ -1,8 +1,10 @@
 #pragma once
 #include <fenceline/snippet.h>
-#pragma unmodelled strcoll strxfrm strsep strerror_r strsignal memmem memrchr
+#pragma unmodelled strcoll strxfrm strerror_r strsignal index rindex rawmemchr strdupa strndupa \
+  strverscmp basename
 #pragma deferred "fenceline/text.h" strtok strstr strspn strcspn strpbrk strncat strndup stpcpy \
-  strcasecmp strncasecmp mempcpy bcopy bcmp explicit_bzero ffs
+  stpncpy strcasecmp strncasecmp strcasestr strchrnul strsep strlcpy strlcat mempcpy memccpy \
+  memmem memrchr bcopy bcmp explicit_bzero ffs
 
 #define __builtin_memcpy memcpy
 #define __builtin_memmove memmove
@@ -37,10 +39,15 @@ static void *__copy_upwards(void *to, const void *from, size_t count) {
   return to;
 }
 
+static void __require_apart(const void *to, size_t written, const void *from, size_t read) {
+  _Bool areApart = ((size_t)(to - from) >= read) & ((size_t)(from - to) >= written);
+  __fenceline_require(areApart, "the two ranges of this copy overlap; use `memmove`");
+}
+
 /* Compilers copy a struct onto itself with `memcpy`, so that is let pass. */
 void *memcpy(void *to, const void *from, size_t count) {
-  _Bool areApart = ((size_t)(to - from) >= count) & ((size_t)(from - to) >= count);
-  __fenceline_require(areApart | (to == from), "the two ranges of this copy overlap; use `memmove`");
+  if (to != from)
+    __require_apart(to, count, from, count);
   return __copy_upwards(to, from, count);
 }
 
@@ -79,15 +86,16 @@ static uint64_t __read_piece(const void *from, size_t bytes) {
   return bytes == 2 ? __fenceline_copy((uint16_t *)from) : __fenceline_copy((uint8_t *)from);
 }
 
+/* C lets it read past the first difference, so a race or an overrun there is a fault too. */
 int memcmp(const void *left, const void *right, size_t count) {
+  int order = 0;
   for (size_t at = 0, bytes; at < count; at += bytes) {
     bytes = __piece((uintptr_t)(left + at) | (uintptr_t)(right + at), count - at);
     uint64_t a = __read_piece(left + at, bytes), b = __read_piece(right + at, bytes);
-    for (; a != b; a >>= 8, b >>= 8)
-      if ((uint8_t)a != (uint8_t)b)
-        return (uint8_t)a - (uint8_t)b;
+    for (; order == 0 && a != b; a >>= 8, b >>= 8)
+      order = (uint8_t)a - (uint8_t)b;
   }
-  return 0;
+  return order;
 }
 
 void *memchr(const void *block, int byte, size_t count) {
@@ -119,16 +127,24 @@ int strncmp(const char *left, const char *right, size_t most) {
 
 int strcmp(const char *left, const char *right) { return strncmp(left, right, 1UL << 40); }
 
+/* Copies up to the terminator, or else `most` bytes, and gives the length of what it copied. */
+static size_t __copy_text(char *to, const char *from, size_t most) {
+  for (size_t length = 0; length < most; length++) {
+    __require_apart(to, length + 1, from, length + 1);
+    if (!(to[length] = from[length]))
+      return length;
+  }
+  return most;
+}
+
 char *strcpy(char *to, const char *from) {
-  for (size_t at = 0; (to[at] = from[at]); at++)
-    ;
+  __copy_text(to, from, 1UL << 40);
   return to;
 }
 
 char *strncpy(char *to, const char *from, size_t count) {
-  char last = 1;
-  for (size_t at = 0; at < count; at++)
-    to[at] = last = last ? from[at] : 0;
+  for (size_t at = __copy_text(to, from, count) + 1; at < count; at++)
+    to[at] = 0;
   return to;
 }
 

@@ -3,7 +3,8 @@
 #pragma once
 #include <fenceline/types.h>
 #pragma unmodelled tm localtime localtime_r gmtime gmtime_r mktime strftime ctime asctime \
-  clock_getres timer_create
+  clock_getres timer_create asctime_r ctime_r strptime timegm tzset clock_settime \
+  clock_getcpuclockid timer_delete timer_gettime timer_settime timer_t itimerspec
 
 typedef long time_t, clock_t;
 typedef int clockid_t;
@@ -19,6 +20,9 @@ struct timespec {
 #define CLOCK_PROCESS_CPUTIME_ID 2
 #define CLOCK_THREAD_CPUTIME_ID 3
 #define CLOCK_MONOTONIC_RAW 4
+#define CLOCK_REALTIME_COARSE 5
+#define CLOCK_MONOTONIC_COARSE 6
+#define CLOCK_BOOTTIME 7
 #define TIMER_ABSTIME 1
 #define TIME_UTC 1
 

@@ -1,9 +1,12 @@
 /* Sleeping orders nothing, so it does nothing. */
 #pragma once
 #include <fenceline/files.h>
-#pragma unmodelled read write pread pwrite lseek fsync fdatasync unlink fork \
-  pipe dup dup2 getpid gettid getopt optarg optind syscall alarm pause _SC_NPROCESSORS_ONLN \
-  _SC_NPROCESSORS_CONF
+#pragma unmodelled read write pread pwrite lseek fsync fdatasync unlink fork pipe dup dup2 getpid \
+  gettid getopt optarg optind syscall alarm pause X_OK _SC_* TEMP_FAILURE_RETRY opterr optopt \
+  environ brk sbrk chdir getcwd rmdir link symlink readlink unlinkat truncate lockf sync syncfs \
+  pipe2 dup3 vfork daemon execl execle execlp execv execve execvp nice isatty getppid getuid \
+  geteuid getgid getegid setsid chown fchown gethostname getentropy pathconf ualarm socklen_t \
+  SEEK_SET SEEK_CUR SEEK_END
 
 typedef unsigned useconds_t;
 typedef int pid_t;

@@ -116,6 +116,17 @@ describe("a barrier", () => {
     expect(codes(threads(B, [body, body], { before }))).toEqual([]);
   });
 
+  test("is made again only after it has been destroyed", () => {
+    expect(codes(alone(B, before + before))).toEqual(["memory-error"]);
+    expect(codes(alone(B, `${before} pthread_barrier_destroy(&b); ${before}`))).toEqual([]);
+  });
+
+  test("may be for many threads", () => {
+    const many = "pthread_barrier_init(&b, 0, 100);";
+    expect(codes(alone(B, `${many} pthread_barrier_destroy(&b);`))).toEqual([]);
+    expect(codes(alone(B, `${many} ${WAIT};`))).toEqual(["deadlock"]);
+  });
+
   test("that too few reach, or that was never made, is a fault", () => {
     expect(codes(threads(B, [`${WAIT};`], { before }))).toEqual(["deadlock"]);
     expect(codes(alone(B, `${WAIT};`))).toEqual(["memory-error"]);
@@ -166,4 +177,14 @@ describe("a thread-specific key", () => {
     expect(codes(alone(K, "pthread_getspecific(k);"))).toEqual(["memory-error"]);
     expect(codes(alone(K, `${before} pthread_key_delete(k); ${set(1)}`))).toEqual(["memory-error"]);
   });
+});
+
+test("the calls that name a clock are the timed ones", () => {
+  const globals = "pthread_mutex_t m; pthread_rwlock_t l; sem_t s; struct timespec t;";
+  const twice = (call, object) =>
+    `assert(${call}(&${object}, CLOCK_MONOTONIC, &t) == 0 && ${call}(&${object}, CLOCK_MONOTONIC, &t) != 0);`;
+  const body = `sem_init(&s, 0, 1); ${twice("sem_clockwait", "s")}
+    ${twice("pthread_mutex_clocklock", "m")} ${twice("pthread_rwlock_clockwrlock", "l")}
+    assert(pthread_rwlock_clockrdlock(&l, CLOCK_MONOTONIC, &t) != 0);`;
+  expect(codes(alone(globals, body))).toEqual([]);
 });

@@ -1,8 +1,8 @@
 import { check, textAt } from "../support/check";
 
-const HEADERS = ["assert", "errno", "pthread", "semaphore", "stdatomic", "stdlib", "threads"];
+const HEADERS = "assert errno pthread semaphore stdatomic stdio stdlib string threads".split(" ");
 
-/** Checks C that has the thread headers, and gives each diagnostic as one line. */
+/** Checks C that has the common headers, and gives each diagnostic as one line. */
 export function verdict(code, options = {}) {
   const text = HEADERS.map((name) => `#include <${name}.h>\n`).join("") + code;
   const settings = { path: "test.c", repair: false, advice: false, timeoutSeconds: 20, ...options };

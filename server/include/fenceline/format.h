@@ -1,6 +1,9 @@
 /* The part of <stdio.h> that prints into a string, which the program can then read. */
 #pragma once
 
+/* A deferred header is parsed ahead of all others, the predefined one included. */
+typedef struct __va_argument *__builtin_va_list;
+
 struct __sink {
   char *to;
   unsigned long room, length;

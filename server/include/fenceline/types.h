@@ -15,4 +15,5 @@ typedef long ptrdiff_t;
 typedef long ssize_t;
 typedef unsigned long size_t;
 
+#define __WORDSIZE 64
 #define NULL ((void *)0)

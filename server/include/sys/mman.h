@@ -1,7 +1,10 @@
 /* An anonymous map is a block of the heap, of whole pages. */
 #pragma once
 #include <fenceline/snippet.h>
-#pragma unmodelled mprotect mremap msync shm_open shm_unlink memfd_create MADV_DONTNEED MADV_FREE
+#pragma unmodelled mprotect mremap msync shm_open shm_unlink memfd_create mincore mlockall \
+  munlockall posix_madvise MADV_* POSIX_MADV_* MAP_32BIT MAP_FILE MAP_FIXED_NOREPLACE \
+  MAP_GROWSDOWN MAP_HUGE_* MAP_LOCKED MAP_SHARED_VALIDATE MAP_SYNC MCL_* MFD_* MREMAP_* MS_SYNC \
+  MS_ASYNC MS_INVALIDATE
 
 #define PROT_NONE 0
 #define PROT_READ 1

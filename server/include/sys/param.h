@@ -2,6 +2,8 @@
 #include <limits.h>
 #include <sys/types.h>
 
+#define NBBY 8
+#define MAXPATHLEN PATH_MAX
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 #define howmany(n, unit) (((n) + (unit) - 1) / (unit))

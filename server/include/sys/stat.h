@@ -1,6 +1,7 @@
 #pragma once
 #include <fenceline/files.h>
-#pragma unmodelled lstat chmod fchmod mkdir umask S_ISREG S_ISDIR S_ISCHR
+#pragma unmodelled lstat chmod fchmod mkdir umask fstatat mkdirat mkfifo mknod S_IS* S_IF* S_IX* \
+  S_IRWXG S_IRWXO
 
 #define S_IRWXU 0700
 #define S_IRUSR 0400

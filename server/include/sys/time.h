@@ -1,6 +1,7 @@
 #pragma once
 #include <time.h>
-#pragma unmodelled timezone itimerval setitimer getitimer timeradd timersub timercmp
+#pragma unmodelled timezone itimerval setitimer getitimer timeradd timersub timercmp timerclear \
+  timerisset settimeofday utimes ITIMER_* TIMESPEC_TO_TIMEVAL TIMEVAL_TO_TIMESPEC
 
 typedef long suseconds_t;
 

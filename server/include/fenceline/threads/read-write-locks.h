@@ -58,6 +58,14 @@ int pthread_rwlock_timedwrlock(pthread_rwlock_t *lock, const struct timespec *de
   return __try_to_write((int *)lock) ? 0 : __TIMED_OUT;
 }
 
+int pthread_rwlock_clockrdlock(pthread_rwlock_t *lock, int clock, const struct timespec *deadline) {
+  return pthread_rwlock_timedrdlock(lock, deadline);
+}
+
+int pthread_rwlock_clockwrlock(pthread_rwlock_t *lock, int clock, const struct timespec *deadline) {
+  return pthread_rwlock_timedwrlock(lock, deadline);
+}
+
 int pthread_rwlock_unlock(pthread_rwlock_t *lock) {
   struct __hold *hold = __required_hold(lock);
   _Bool isWriter = hold->depth == __WRITING;
