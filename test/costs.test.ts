@@ -83,6 +83,13 @@ test("`fenceline cost` prints a table", () => {
   expect(stdout).toMatch(/^append +1 +1–2 +1 +0 +0 +1–2$/m);
 });
 
+test("a header's function is listed where a claim names it", () => {
+  const text = '#include "log.h"\n//@ cost append: fence == 1\n';
+  const { run } = project({ "log.h": LOG, "a.fence": text });
+  const { costs } = JSON.parse(run("cost", "--format", "json", "a.fence").stdout);
+  expect(costs).toMatchObject([{ function: "append", range: { start: { line: 1 } } }]);
+});
+
 test("the stores that a loop makes in a transaction count one by one", () => {
   const text = `long a[3];
 //@ thread

@@ -56,7 +56,7 @@ export function fileReport(checked: Checked, withDrawings: boolean): FileReport 
   if (program) markIgnored(program, findings);
   const all = findings.map((finding) => diagnosticReport(finding, source, draw));
   all.sort(({ range: a }, { range: b }) => a.start.line - b.start.line);
-  const costs = checked.costs && costReports(checked.costs, source);
+  const costs = checked.costs && costReports(checked.costs, source, program?.costClaims);
   const runReports = program ? runs.map((run) => runReport(run, program, draw)) : [];
   return { path: source.path, runs: runReports, ...byIgnoring(all), costs, dependencies };
 }
