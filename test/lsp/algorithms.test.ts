@@ -1,0 +1,50 @@
+// Costs, the Mirror refactoring and Memento's quick fixes, as an editor gets them.
+import { expect, test } from "vitest";
+import { codesOf, useServer } from "./support";
+
+const { file, start } = useServer();
+
+const COUNTER = `long total;
+//@ implements counter.add
+long add(long n) { return fetch_add(&total, n, relaxed); }
+//@ thread a: add(1);
+//@ linearizable
+`;
+
+const open = async (text) => (await start()).open(file("a.fence"), text);
+const editsOf = (action) => action.edit.documentChanges[0].edits;
+
+test("a file with a cost claim has each function's counts in a lens", async () => {
+  const document = await open(`${COUNTER}//@ cost add: cas == 1\n`);
+  await document.reaches("holds");
+  const lenses = await document.request("codeLens");
+  const above = lenses.filter(({ range }) => range.start.line === 2);
+  expect(above.map(({ command }) => command.title)).toEqual(["1 CAS · 0 flush · 0 fence"]);
+});
+
+test("Mirror is a refactoring on the claim, and its result holds", async () => {
+  const document = await open(COUNTER);
+  await document.reaches("holds");
+  const [action] = await document.actions("linearizable", ["refactor"]);
+  expect(action.title).toBe("Make durable with Mirror");
+  expect(document.apply(editsOf(action)).text).toContain("//@ durably linearizable");
+  await document.reaches("holds");
+});
+
+test("a quick fix of `not-replayable` mends a CAS that a restart would repeat", async () => {
+  const document = await open(`#include <memento.h>
+long flag;
+struct labels {} root;
+//@ memento
+bool raise(struct labels *m) { return cas(&flag, 0, 1, seq_cst) == 0; }
+//@ model px86
+//@ restart
+//@ thread a: memento_begin(&root); bool won = raise(&root);
+//@ always: a.won
+`);
+  await document.reaches("fails");
+  expect(codesOf(document)).toContain("not-replayable");
+  const [fix] = await document.actions("cas(", ["quickfix"]);
+  expect(fix.title).toBe("Turn cas into pcas");
+  await document.apply(editsOf(fix)).reaches("holds");
+});
