@@ -27,12 +27,19 @@ function describeBound(bound: Bound, unroll: number | undefined): [string, strin
     case "threads":
       return [`this passes the limit of ${count(LIMITS.threads)} threads`, "start fewer threads"];
     case "memory":
-      return [`this passes the limit of ${count(LIMITS.blocks)} blocks`, "allocate less"];
+      return [
+        `this passes the limit on allocation, ${count(LIMITS.blocks)} blocks or ${LIMITS.allocatedBytes / 2 ** 30} GiB`,
+        "allocate less",
+      ];
   }
 }
 
 const STOPS = {
   timeout: ["the time limit was reached", "raise the time limit, or make the program smaller"],
+  events: [
+    `one passed the limit of ${count(LIMITS.events)} events`,
+    `make the program smaller; past ${LIMITS.threadsForAllEvents} threads the limit is lower in proportion`,
+  ],
   cancelled: ["the search was cancelled", "check again"],
   satisfied: ["the search stopped some while after its first error", "mend the errors first"],
   hopeless: [

@@ -141,6 +141,7 @@ export class Memory {
   /** Set once the search has been split among several searchers. */
   isShared = false;
   hasMappedFile = false;
+  allocatedBytes = 0;
 
   constructor(
     program: Program,
@@ -169,9 +170,10 @@ export class Memory {
     if (!block) {
       const pageCount = Math.floor(bytes / PAGE_BYTES) + 1;
       const first = this.freePages(this.range.first + (hash(key) % this.range.count), pageCount);
-      block = { ...description, address: first * PAGE_BYTES, locations: new Map() };
+      block = { address: first * PAGE_BYTES, locations: new Map(), ...description };
       for (let i = 0; i < pageCount; i++) this.pages.set(first + i, block);
       this.allocated.set(key, block);
+      this.allocatedBytes += bytes;
     }
     return block;
   }

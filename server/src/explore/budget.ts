@@ -1,4 +1,4 @@
-export type StopReason = "timeout" | "cancelled" | "satisfied" | "hopeless" | "round";
+export type StopReason = "timeout" | "cancelled" | "satisfied" | "hopeless" | "round" | "events";
 
 /** Unwinds a search that is to go no further. */
 export class Stop extends Error {

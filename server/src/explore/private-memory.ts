@@ -33,6 +33,10 @@ export class PrivateMemory {
     return new PrivateMemory(this.blocks);
   }
 
+  get size(): number {
+    return this.blocks.size;
+  }
+
   has(block: Block): boolean {
     return this.blocks.has(block);
   }

@@ -5,7 +5,8 @@ import { isSuperseded } from "../models/causal";
 import type { Checker, Model } from "../models/model";
 import { apply, I64 } from "../program/value";
 import { Branch } from "./branch";
-import type { Budget } from "./budget";
+import { Stop, type Budget } from "./budget";
+import { isPastEventLimit } from "./limits";
 import type { Parking } from "./parking";
 import type { Splitter } from "./split";
 import { Revisits } from "./revisit";
@@ -79,6 +80,7 @@ export class Search {
     this.surviving = surviving;
     [this.current] = graph.schedule;
     for (;;) {
+      if (isPastEventLimit(graph.size, graph.threads.length)) throw new Stop("events");
       // A step on a large graph can cost a pass over it.
       this.budget.spend(1 + (graph.size >> 7));
       const steps = this.wholeSteps?.isNeeded ? this.wholeSteps : undefined;

@@ -16,6 +16,9 @@ const ZEROS = new Uint8Array(0);
 /** A thread keeps a copy of an unshared heap block up to this size, to see if a loop changed it. */
 const MIRRORED_BYTES = 1024;
 
+/** Nor of more blocks than this, since each step of the thread has its own table of them. */
+const MIRRORED_BLOCKS = 64;
+
 type Allocation = Pick<BlockDescription, "kind" | "name" | "bytes" | "shape" | "initial">;
 
 /** The block that the thread's next allocation gives. `claim` must follow. */
@@ -26,16 +29,24 @@ export function nextBlock(
   variant?: string,
 ): Block {
   if (!(allocation.bytes >= 0 && allocation.bytes <= LIMITS.blockBytes)) {
-    throw unsupported(`an allocation of ${allocation.bytes} bytes is past the limit of 1 GiB`);
+    const { bytes } = allocation;
+    const size = Number.isSafeInteger(bytes) ? `${bytes} bytes` : "a negative or vast size";
+    throw unsupported(`an allocation of ${size} is past the limit of 1 GiB`);
   }
-  if (runner.memory.blockCount >= LIMITS.blocks) throw cut("memory");
+  const { blockCount, allocatedBytes } = runner.memory;
+  if (blockCount >= LIMITS.blocks || allocatedBytes >= LIMITS.allocatedBytes) throw cut("memory");
   const site = runner.siteOf(instruction);
   const isUncounted = runner.bounds.runsOn && allocation.kind === "local" && !site.escapes;
-  const origin = { owner: machine.thread.identity.key, ordinal: machine.allocations };
+  const { kind, name, bytes, shape, initial } = allocation;
   return runner.memory.allocate(
     {
-      ...allocation,
-      ...origin,
+      kind,
+      name,
+      bytes,
+      shape,
+      initial,
+      owner: machine.thread.identity.key,
+      ordinal: machine.allocations,
       site,
       span: instruction.span,
       isTransient: runner.program.restarts,
@@ -48,7 +59,8 @@ function claim({ runner, machine }: Context, block: Block): void {
   const isPrivate = block.kind === "local" && !block.site.escapes;
   // A thread that runs on can come back to a state only if its private locals are not counted.
   if (!isPrivate || !runner.bounds.runsOn) machine.allocations++;
-  if (isPrivate || block.bytes <= MIRRORED_BYTES) machine.privates.add(block);
+  const isMirrored = block.bytes <= MIRRORED_BYTES && machine.privates.size < MIRRORED_BLOCKS;
+  if (isPrivate || isMirrored) machine.privates.add(block);
   machine.privateWrites++;
 }
 

@@ -101,8 +101,11 @@ const TRANSACTIONAL = new Set<Request["kind"]>(["read", "write", "fence", "choos
 
 /** Makes a request part of the open transaction. */
 export function enclose(request: Request, { group }: Transaction): void {
-  if (!TRANSACTIONAL.has(request.kind)) {
-    throw unsupported(`a ${request.kind} inside a transaction is not modelled`);
+  const { kind } = request;
+  if (kind === "end") throw unsupported("the thread ends inside a transaction: it needs an `xend`");
+  if (!TRANSACTIONAL.has(kind)) {
+    const article = kind === "import" || kind === "rfence" ? "an" : "a";
+    throw unsupported(`${article} ${kind} inside a transaction is not modelled`);
   }
   request.group = group;
 }
