@@ -32,9 +32,13 @@ export class Opener {
   private readonly models = new ModelLibrary((path) => this.read(path));
   /** The files that have been read since the current document was opened. */
   private dependencies = new Set<string>();
+  private readonly whyUnreadable: ServiceHost["whyUnreadable"];
+  /** The first of them that is there but cannot be read. */
+  private unreadable: { path: string; cause: string } | undefined;
 
-  constructor({ readFile = () => undefined, stampOf, workingFolder }: ServiceHost) {
+  constructor({ readFile = () => undefined, stampOf, whyUnreadable, workingFolder }: ServiceHost) {
     this.readFile = readFile;
+    this.whyUnreadable = whyUnreadable;
     this.files = new SettingsFiles({ readFile, stampOf, workingFolder });
   }
 
@@ -43,12 +47,14 @@ export class Opener {
     const opened: Opened = { source, runs: [], findings: [], dependencies: [] };
     const view = this.viewOf(path);
     this.dependencies = new Set();
+    this.unreadable = undefined;
     refusing(opened, () => {
       if (extensionOf(path) === "cat") loadCatModel(source, (file) => this.read(file));
       else if (view.document.endsWith(CONFIG_NAME))
         opened.findings.push(...readConfig(source).diagnostics);
       else this.load(opened, new Project(view, options, source.span(0, 0)), options);
     });
+    this.refuseIfUnreadable(opened);
     opened.versions = new Map([...view.found].map((file) => [file.source.path, file.version]));
     opened.dependencies = [...new Set([...opened.versions.keys(), ...this.dependencies])];
     return opened;
@@ -87,7 +93,7 @@ export class Opener {
       sources: build?.sources ?? settings.sources,
       config: project?.configPath ?? settings.config,
       compileCommands: build?.compileCommands ?? settings.compileCommands,
-      models: settings.models ?? (project?.setting("models") && project.models),
+      models: settings.models ?? unlessRefused(() => project?.setting("models") && project.models),
       unroll: settings.unroll ?? project?.setting("unroll"),
       symmetry: settings.symmetry ?? project?.setting("symmetry"),
       timeoutSeconds: timeLimit(settings, project) ?? DEFAULT_TIMEOUT_SECONDS,
@@ -103,7 +109,21 @@ export class Opener {
   }
 
   private read(path: string): string | undefined {
-    return this.noted(path, this.readFile(path));
+    const text = this.readFile(path);
+    const cause = text === undefined ? this.whyUnreadable?.(path) : undefined;
+    if (cause !== undefined) this.unreadable ??= { path, cause };
+    return this.noted(path, text);
+  }
+
+  /** The readers took it to be absent, and so may have passed it over or found another. */
+  private refuseIfUnreadable(opened: Opened): void {
+    if (!this.unreadable) return;
+    const { path, cause } = this.unreadable;
+    const name = path.replace(/^.*[\\/]/, "");
+    const at = opened.source.text.indexOf(name);
+    const span = at < 0 ? opened.source.span(0, 0) : opened.source.span(at, at + name.length);
+    opened.findings = [{ code: "syntax", message: `cannot read \`${path}\`: ${cause}`, span }];
+    opened.program = opened.subject = undefined;
   }
 
   private noted(path: string, text: string | undefined): string | undefined {

@@ -81,6 +81,11 @@ export interface ServiceHost {
    * build settings are read again only when they have changed.
    */
   stampOf?: (path: string) => string | undefined;
+  /**
+   * Asked where `readFile` gave nothing: the cause, if the file is there all the same. Without it, a
+   * header that cannot be read is taken to be absent.
+   */
+  whyUnreadable?: (path: string) => string | undefined;
   /** Where relative paths start. Without it, no folder above that one is searched for settings. */
   workingFolder?: string;
 }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { messagesOf } from "../project/support";
 import { check } from "../support/check";
 import { alone, codes, threads, verdict } from "./support";
 
@@ -109,4 +110,14 @@ test("the hints of <genmc.h> run their code as written", () => {
     }`;
   expect(codes(text(7))).toEqual([]);
   expect(codes(text(6))).toEqual(["assertion"]);
+});
+
+test("`abort` can be made to drop an execution, as SV-COMP's tests mean it to", () => {
+  const text = `#include <assert.h>
+    extern void abort(void);
+    int main(void) { int n = __VERIFIER_nondet_bool(); if (n) abort(); assert(!n); }`;
+  const header = "static void drop(void) { __VERIFIER_assume(0); }\n#define abort drop\n";
+  const files = { "/p/a.c": text, "/p/drop.h": header };
+  expect(messagesOf(files, "/p/a.c")).toEqual([expect.stringMatching(/^assertion/)]);
+  expect(messagesOf(files, "/p/a.c", { forcedIncludes: ["drop.h"] })).toEqual([]);
 });

@@ -14,6 +14,10 @@ describe("a command", () => {
     ["-Wp,-DA=1,-DB --define-macro=C -Xclang -DE", { A: "1", B: "1", C: "1", E: "1" }],
     ["-MF -Da.d -Xlinker -Db -o a.o", {}],
     ["--target=aarch64-linux-gnu", { __aarch64__: "1" }],
+    ["-mclwb -mrtm -mno-rtm -mtune=znver3", { __CLWB__: "1" }],
+    ["-mno-clwb -march=cascadelake -mno-cx16", { __CLFLUSHOPT__: "1" }],
+    ["-march=native -march=x86-64 -std=c++11", {}],
+    ["-std=c17 -std=gnu99", { __STDC_VERSION__: "199901L" }],
   ])("with %s defines %o", (flags, defines) => {
     expect(flagsOf(flags).defines).toEqual(defines);
   });
@@ -74,6 +78,25 @@ describe("a command", () => {
     expect(messagesOf(files, "/p/a.c")).toEqual([]);
   });
 
+  test("picks the flush that the build would have", () => {
+    const text = `//@ model px86
+      #include <immintrin.h>
+      #ifdef __CLWB__
+      #define FLUSH _mm_clwb
+      #else
+      #define FLUSH _mm_clflush
+      #endif
+      int data, valid;
+      //@ thread one: data = 1; FLUSH(&data); valid = 1;
+      //@ after crash: valid ==> data`;
+    const codesWith = (flags) =>
+      reportOf({ [COMMANDS]: [entry("../a.c", flags)], "/p/a.c": text }, "/p/a.c", {
+        advice: false,
+      }).diagnostics.map(({ code }) => code);
+    expect(codesWith("-march=haswell")).toEqual([]);
+    expect(codesWith("-march=sapphirerapids")).toEqual(["missing-persist-fence"]);
+  });
+
   test("for a release build does not turn assertions off", () => {
     const files = { [COMMANDS]: [entry("../a.c", "-O2 -DNDEBUG")], "/p/a.c": asserting("0") };
     expect(messagesOf(files, "/p/a.c")).toEqual(["assertion: the assertion `0` can fail"]);
@@ -106,6 +129,11 @@ describe("the entry", () => {
     ["tests/harness.cc", "tests/all.cpp"],
   ])("for %s is that of %s", (path, from) => {
     expect(settingsOf(files, `/p/${path}`).defines).toEqual({ FROM: from });
+  });
+
+  test("is found in a project that has moved", () => {
+    const moved = ["a/main.c", "b/main.c"].map((name) => entry(`/old/${name}`, `-DFROM=${name}`));
+    expect(settingsOf({ [COMMANDS]: moved }, "/p/b/main.c").defines).toEqual({ FROM: "b/main.c" });
   });
 });
 
@@ -163,7 +191,7 @@ describe("the file", () => {
 
   test("is parsed once for each text, and read once for each stamp", () => {
     let text = JSON.stringify([entry("../a.c", "-DN=1")]);
-    let stamp;
+    let stamp = undefined;
     const readFile = vi.fn((path) => (path === COMMANDS ? text : undefined));
     const service = serviceOver(
       {},

@@ -25,7 +25,8 @@ const FULL = {
 };
 
 test("each key has its effect, with paths from the file's folder", () => {
-  expect(settingsOf({ [CONFIG]: FULL, "/p/lib.c": "" }, "/p/src/a.c")).toEqual({
+  const named = { "/p/lib.c": "", "/p/first.h": "", "/p/mine.cat": "" };
+  expect(settingsOf({ [CONFIG]: FULL, ...named }, "/p/src/a.c")).toEqual({
     config: CONFIG,
     includeDirs: ["/p/include"],
     quoteDirs: [],
@@ -133,6 +134,8 @@ describe("an error", () => {
     ['"unroll": 1, "unroll": 2', '"unroll"', "`unroll` is given twice"],
     ['"sources": [1]', "1", "each of `sources` must be a string that is not empty"],
     ['"sources": ["gone.c"]', '"gone.c"', "cannot read the source `/p/gone.c`"],
+    ['"forcedIncludes": ["gone.h"]', '"gone.h"', "cannot read the header `/p/gone.h`"],
+    ['"models": ["gone.cat"]', '"gone.cat"', "cannot read the model `/p/gone.cat`"],
     [
       '"compileCommands": "out"',
       '"out"',

@@ -1,5 +1,6 @@
 // What a compiler's command line says about how a file is read.
 import type { BuildFlags } from "../program/program";
+import { featureMacros } from "./features";
 import { mergeFlags, type Flags } from "./flags";
 
 const POSIX_WORD = /(?:[^\s'"\\]|\\[^]|'[^']*'|"(?:[^"\\]|\\[^])*")+|(['"\\])/g;
@@ -110,7 +111,7 @@ export function readCommand(
   const targetMacro = TARGET_MACROS.find(([pattern]) => pattern.test(target))?.[1];
   const flags = mergeFlags([
     {
-      defines: targetMacro ? { [targetMacro]: "1" } : {},
+      defines: { ...featureMacros(words), ...(targetMacro && { [targetMacro]: "1" }) },
       includeDirs: valuesOf("include", "system", "after").map((path) => locate(path, false)),
       quoteDirs: valuesOf("quote").map((path) => locate(path, false)),
       forcedIncludes: valuesOf("forced").map((path) => locate(path, true)),

@@ -51,6 +51,8 @@ export class CompileCommands {
       -sharedDepth(folders, entry.folders),
       Number(stemOf(entry.path) !== stem),
       Number(isCpp(entry.path) !== wantsCpp),
+      // The project may have been opened through a link, or moved since it was built.
+      -sharedDepth(folders.toReversed(), entry.folders.toReversed()),
       entry.folders.length,
     ];
     const entries = Array.from(this.entries.values(), (entry) => ({

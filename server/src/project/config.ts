@@ -17,11 +17,11 @@ export interface Section {
   includeDirs?: string[];
   defines?: Record<string, string>;
   undefines?: string[];
-  forcedIncludes?: string[];
+  forcedIncludes?: Placed[];
   sources?: Placed[];
   compileCommands?: Placed | false;
   ignoredFlags?: string[];
-  models?: string[];
+  models?: Placed[];
   unroll?: number;
   timeoutSeconds?: number;
   symmetry?: boolean;
@@ -82,7 +82,7 @@ class ConfigReader {
       undefines: this.list(
         this.scalar("a macro's name", (v) => typeof v === "string" && /^[A-Za-z_]\w*$/.test(v)),
       ),
-      forcedIncludes: texts,
+      forcedIncludes: this.list(this.placed),
       sources: this.list(this.placed),
       compileCommands: (node, name) => {
         this.scalar("a path, or false", (v) => v === false || isText(v))(node, name);
@@ -106,9 +106,10 @@ class ConfigReader {
     span: spanOf(this.file, node),
   });
 
-  private readonly model: Read<string> = (node, name) => {
-    const model = this.text(node, name);
-    if (/\.cat$/i.test(model) || MODEL_NAMES.includes(model.toLowerCase())) return model;
+  private readonly model: Read<Placed> = (node, name) => {
+    const placed = this.placed(node, name);
+    const model = placed.text;
+    if (/\.cat$/i.test(model) || MODEL_NAMES.includes(model.toLowerCase())) return placed;
     const known = `; the models are ${MODEL_NAMES.join(", ")}, or a path to a .cat file`;
     throw this.error(`unknown model \`${model}\`${didYouMean(model, MODEL_NAMES) || known}`, node);
   };

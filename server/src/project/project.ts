@@ -4,7 +4,7 @@ import type { BuildFlags, UnitOptions } from "../program/program";
 import { Refusal, type Diagnostic } from "../source/diagnostic";
 import type { Span } from "../source/source-file";
 import { isLinkable, readCompileCommands, type CompileCommands } from "./compile-commands";
-import { readConfig, type Config, type Section } from "./config";
+import { readConfig, type Config, type Placed, type Section } from "./config";
 import type { SettingsFile, View } from "./files";
 import { mergeFlags, type Flags } from "./flags";
 import { settingsError } from "./json";
@@ -66,8 +66,8 @@ export class Project {
   }
 
   get models(): string[] {
-    return (this.setting("models") ?? []).map((name) =>
-      /\.cat$/i.test(name) ? this.locate(name) : name,
+    return (this.setting("models") ?? []).map((model) =>
+      /\.cat$/i.test(model.text) ? this.view.spelt(this.existing(model, "model")) : model.text,
     );
   }
 
@@ -101,14 +101,20 @@ export class Project {
     return this.view.spelt(resolve(this.folder, path));
   }
 
+  /** The full path of a file that fenceline.json names. */
+  private existing({ text, span }: Placed, what: string): string {
+    if (this.view.readFile(this.locate(text)) !== undefined) return resolve(this.folder, text);
+    throw this.error(`cannot read the ${what} \`${this.locate(text)}\``, span);
+  }
+
   private flagsOf(section: Section, file: string): BuildFlags {
     const { defines, undefines, includeDirs = [], forcedIncludes = [] } = section;
     return {
       defines,
       undefines,
       includeDirs: includeDirs.map((path) => this.locate(path)),
-      forcedIncludes: forcedIncludes.map((path) =>
-        this.view.asIncluded(resolve(this.folder, path), file),
+      forcedIncludes: forcedIncludes.map((header) =>
+        this.view.asIncluded(this.existing(header, "header"), file),
       ),
     };
   }
