@@ -49,7 +49,12 @@ export const OVERSIZE = [
   [
     "allocations",
     () => ({ "a.fence": thread("for (int i = 0; i < 9000000; i++) malloc(8);") }),
-    /limit/,
+    /limit on allocation/,
+  ],
+  [
+    "allocations, each written",
+    () => ({ "a.fence": thread("for (int i = 0; i < 9000000; i++) *(int *)malloc(8) = i;") }),
+    /limit of 40,000 events/,
   ],
   [
     "bytes allocated",

@@ -70,12 +70,16 @@ export function preprocess(
     { ...options, defines, readFile, isAssembly: true },
     problems,
   );
-  problems.guard(source.span(0, 0), () => preprocessor.run([]));
+  // What came before a limit is not worth reading: it can be millions of tokens.
+  const tokens = problems.guard(source.span(0, 0), () => {
+    preprocessor.run([]);
+    return preprocessor.tokens;
+  });
 
   let output = "";
   /** The site of the token that each character of the output comes from. */
   const sites: Span[] = [];
-  for (const token of preprocessor.tokens) {
+  for (const token of tokens ?? []) {
     const { file, start, end } = siteOf(token);
     output += (token.startsLine ? "\n" : token.followsSpace ? " " : "") + token.text;
     const site = original(file.span(start, end));
