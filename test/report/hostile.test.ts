@@ -7,6 +7,7 @@ import { drawingSvg } from "../../server/src/report/drawing/svg";
 import { drawingText } from "../../server/src/report/drawing/text";
 import { printable } from "../../server/src/report/escape";
 import { herdLog } from "../../server/src/report/herd-log";
+import { jsonReport } from "../../server/src/report/json";
 import { sarifLog } from "../../server/src/report/sarif";
 import { fileText } from "../../server/src/report/text/file";
 import { NO_COLOURS } from "../../server/src/report/text/style";
@@ -48,6 +49,35 @@ test("the terminal is sent no control character", () => {
     expect(output).not.toMatch(OBEYED);
     expect(output).toContain("\\u{1b}[2J\\u{202e}[a](b){0}&amp;\\u{a}");
   }
+});
+
+test("nor is it by JSON, which still gives the text back", () => {
+  const report = { ...hostileReport(), path: `${HOSTILE}\x9b` };
+  const json = jsonReport.file(report, true);
+  expect(json).not.toMatch(OBEYED);
+  expect(JSON.parse(json).path).toBe(report.path);
+});
+
+test("a repair copies the user's words as they are", () => {
+  const place = `a$b["$&"[0] - '$']`;
+  const text = `int a$b[2], ok;
+//@ thread
+void t(void) {
+  ${place} = 1; // $1 */ \\\\ $'.
+  ok = 1;
+}
+//@ after crash: ok ==> a$b[0] == 1
+`;
+  const fixed = createService({}).fix({ path: "a.fence", text });
+  const added = fixed.text.split("\n").filter((line) => !text.includes(line));
+  expect(added).toEqual([`  clwb(&${place});`, "  sfence();"]);
+});
+
+test("a path in `__FILE__` is one string, whatever it holds", () => {
+  const path = 'a"\\n; ??/\n.fence';
+  const text = "int n;\n//@ thread t: n = sizeof __FILE__;\n//@ observe n\n";
+  const { runs } = createService({}).check({ path, text });
+  expect(runs[0].outcomes).toEqual([{ n: path.length + 1 }]);
 });
 
 test.each([

@@ -1,6 +1,7 @@
 import { basename, isAbsolute, relative, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { version } from "../../../package.json";
+import { printableJson } from "../report/escape";
 import { herdLog } from "../report/herd-log";
 import { jsonReport } from "../report/json";
 import { sarifLog } from "../report/sarif";
@@ -155,7 +156,7 @@ function sarifPrinter(): Printer {
   const reports: FileReport[] = [];
   return {
     file: ({ report }) => void reports.push(report),
-    end: () => stdout.write(`${JSON.stringify(sarifLog(reports, { version, uriOf }), null, 2)}\n`),
+    end: () => stdout.write(`${printableJson(sarifLog(reports, { version, uriOf }), 2)}\n`),
   };
 }
 

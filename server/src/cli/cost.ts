@@ -1,5 +1,5 @@
 // `fenceline cost`: what each function's calls cost.
-import { printable } from "../report/escape";
+import { printable, printableJson } from "../report/escape";
 import { spellCount } from "../report/costs";
 import { outcomesStatus, Status } from "../report/status";
 import type { CostReport } from "../report/types";
@@ -33,7 +33,7 @@ export async function cost(
   if (status !== Status.Clean) await showReport(report, file.text, options);
   if (!report.costs) return status;
   if (options.format === "json") {
-    stdout.write(`${JSON.stringify({ version: 1, path: file.path, costs: report.costs })}\n`);
+    stdout.write(`${printableJson({ version: 1, path: file.path, costs: report.costs })}\n`);
   } else if (report.costs.length > 0) {
     stdout.write(table(report.costs));
   } else {

@@ -1,4 +1,5 @@
 // `fenceline settings`: what a file is checked with, once the project's files have had their say.
+import { printableJson } from "../report/escape";
 import { checkStatus, Status } from "../report/status";
 import { fileService } from "./checker";
 import { settingsOf, type CommonOptions } from "./options";
@@ -9,7 +10,7 @@ export async function settings(argument: string, options: CommonOptions): Promis
   const file = await openFile(argument, options);
   if (typeof file === "number") return file;
   const given = settingsOf(options);
-  stdout.write(`${JSON.stringify(fileService().settingsFor(file, given), null, 2)}\n`);
+  stdout.write(`${printableJson(fileService().settingsFor(file, given), 2)}\n`);
   // With no text of its own, the file can be refused only for its settings.
   const report = fileService().parse({ path: file.path, text: "" }, given);
   const inSettings = report.diagnostics.filter(({ related }) =>

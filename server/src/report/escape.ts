@@ -10,6 +10,14 @@ export function printable(text: string): string {
   );
 }
 
+/** JSON may go to a terminal too, and `JSON.stringify` spells out only the ASCII controls. */
+export function printableJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(
+    /[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
 /** For the text and attributes of HTML and SVG. */
 export function escapeXml(text: string): string {
   return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

@@ -1,3 +1,4 @@
+import { printableJson } from "./escape";
 import { flowOf } from "./flow";
 import type { Shard } from "./shard";
 import type { DiagnosticReport, FileReport } from "./types";
@@ -8,7 +9,7 @@ const JSON_VERSION = 1;
 export const jsonReport = {
   opening: `{"version":${JSON_VERSION},"files":[`,
   file: (report: FileReport, isFirst: boolean, shard?: Shard): string =>
-    `${isFirst ? "" : ","}\n${JSON.stringify(withoutDrawings(report, shard))}`,
+    `${isFirst ? "" : ","}\n${printableJson(withoutDrawings(report, shard))}`,
   closing: (skipped: number, shard?: Shard): string =>
     `\n],${JSON.stringify({ skipped, shard }).slice(1)}\n`,
 };

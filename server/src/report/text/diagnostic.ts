@@ -60,7 +60,8 @@ export function diagnosticText(
     if (earlier.some(({ fixes }) => fixes.some((other) => JSON.stringify(other.edits) === edits))) {
       rows.push(`${help} (the same edit as above)`);
     } else {
-      rows.push(`${help} (checked with this edit)`);
+      // A fix for a typing rule is held to the rules again, but is not searched.
+      rows.push(code === "not-replayable" ? help : `${help} (checked with this edit)`);
       if (source) rows.push(...fixDiff(source, fix, gutter.width, palette));
     }
   }
