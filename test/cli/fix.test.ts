@@ -1,6 +1,5 @@
 import * as fs from "node:fs";
 import { describe, expect, test } from "vitest";
-import { replaceFile } from "../../server/src/cli/files";
 import { FENCED, project, UNFENCED } from "./support";
 
 const withComment = (bytes) => (text) =>
@@ -53,6 +52,7 @@ describe("fix", () => {
       "CRLF after a byte-order mark",
       (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`),
     ],
+    ["CR and tabs", (text) => Buffer.from(text.replaceAll("\n", "\r").replaceAll("  ", "\t"))],
     ["UTF-16", (text) => Buffer.from(`\ufeff// 😀\n${text}`, "utf16le")],
     ["Latin-1", withComment([0x63, 0x61, 0x66, 0xe9])],
     ["Shift-JIS", withComment([0x82, 0xcc, 0x95, 0x5c])],
@@ -74,11 +74,36 @@ describe("fix", () => {
   });
 });
 
-test("a file that changed meanwhile is not replaced", () => {
-  const { at } = project({ "a.fence": "newer" });
-  expect(() => replaceFile(at("a.fence"), Buffer.from("older"), Buffer.from("fixed"))).toThrow(
-    /changed/,
+describe("--write, when something happens just before the draft takes the file's place", () => {
+  function fixWhile(happening) {
+    const hook = `const fs = require("node:fs"); fs.fsyncSync = () => { ${happening} };`;
+    const { at, runWith } = project({ "src/a.fence": UNFENCED, "hook.cjs": hook });
+    const env = { NODE_OPTIONS: "--require ./hook.cjs" };
+    const { status, stderr } = runWith({ env }, "fix", "--write", "src/a.fence");
+    expect(fs.readdirSync(at("src"))).toEqual(["a.fence"]);
+    return { status, stderr, text: fs.readFileSync(at("src/a.fence"), "utf8") };
+  }
+
+  test("refuses if the file has changed", () => {
+    expect(fixWhile('fs.appendFileSync("src/a.fence", "// newer");')).toEqual({
+      status: 2,
+      stderr: expect.stringContaining("it changed while it was being checked"),
+      text: `${UNFENCED}// newer`,
+    });
+  });
+
+  test("leaves the file whole if the disk is full", () => {
+    expect(fixWhile('throw Object.assign(new Error(), { code: "ENOSPC" });')).toEqual({
+      status: 2,
+      stderr: "error: cannot write `src/a.fence`: the disk is full\n",
+      text: UNFENCED,
+    });
+  });
+
+  test.skipIf(process.platform === "win32").each(["SIGINT", "SIGTERM"])(
+    "finishes in spite of %s",
+    (signal) => {
+      expect(fixWhile(`process.kill(process.pid, "${signal}");`).text).toBe(FENCED);
+    },
   );
-  expect(fs.readFileSync(at("a.fence"), "utf8")).toBe("newer");
-  expect(fs.readdirSync(at("."))).toEqual(["a.fence"]);
 });

@@ -178,6 +178,8 @@ describe("Jepsen", () => {
         .trimEnd(),
       "1: syntax: this map is never closed",
     ],
+    ['{:process "0", :type :invoke, :f :read}\n', "1: syntax: `:process` must be a number"],
+    ['[\n{"type": "crash"}\n]\n', "2: syntax: this is a JSON array"],
     [`${edn(...reads(1))}oops\n`, "3: syntax: expected an operation"],
     [`${log(...reads(1))}oops\n`, "3: syntax: expected `INFO jepsen.util"],
     [`${log(...reads(1))}oops`, "3: syntax: expected `INFO jepsen.util"],

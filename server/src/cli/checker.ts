@@ -4,7 +4,7 @@ import { createService } from "../service";
 import type { CheckOptions, Service } from "../service-types";
 import { SEVERITY, type Code } from "../source/diagnostic";
 import { SourceFile } from "../source/source-file";
-import { readContent, readText, stampOf } from "./files";
+import { readContent, readText, stampOf, whyUnreadable } from "./files";
 import type { Input } from "./inputs";
 
 export interface Checked {
@@ -19,7 +19,12 @@ export type Result = Checked | "skipped";
 let service: Service | undefined;
 
 export function fileService(): Service {
-  service ??= createService({ readFile: readText, stampOf, workingFolder: process.cwd() });
+  service ??= createService({
+    readFile: readText,
+    stampOf,
+    whyUnreadable,
+    workingFolder: process.cwd(),
+  });
   return service;
 }
 

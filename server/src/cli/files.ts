@@ -16,6 +16,8 @@ export const MAX_DATA_BYTES = 256 * 2 ** 20;
 
 const CHUNK_BYTES = 64 * 1024;
 
+const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
 const CAUSES: Record<string, string> = {
   ENOENT: "no such file or folder",
   ENOTDIR: "no such file or folder",
@@ -60,6 +62,12 @@ export function readText(path: string): string | undefined {
   if (!statOf(path)?.isFile()) return undefined;
   const content = readContent(path, /\.json$/i.test(path) ? MAX_DATA_BYTES : MAX_FILE_BYTES);
   return "problem" in content ? undefined : content.text;
+}
+
+export function whyUnreadable(path: string): string | undefined {
+  if (!statOf(path)?.isFile()) return undefined;
+  const content = readContent(path);
+  return "problem" in content ? content.problem : undefined;
 }
 
 export function stampOf(path: string): string | undefined {
@@ -115,11 +123,24 @@ export function replaceFile(path: string, expected: Uint8Array, bytes: Uint8Arra
   // Renaming over a read-only file would succeed.
   fs.accessSync(target, fs.constants.W_OK);
 
+  // While there is a listener, a signal cannot end the process with the draft left behind.
+  const hold = (): void => {};
+  for (const signal of ENDING_SIGNALS) process.on(signal, hold);
+  try {
+    replaceByDraft(target, stats, expected, bytes);
+  } finally {
+    for (const signal of ENDING_SIGNALS) process.off(signal, hold);
+  }
+}
+
+function replaceByDraft(
+  target: string,
+  stats: fs.Stats,
+  expected: Uint8Array,
+  bytes: Uint8Array,
+): void {
   const draft = join(dirname(target), `.${basename(target).slice(0, 64)}.${process.pid}.tmp`);
   const descriptor = fs.openSync(draft, "wx", 0o600);
-  // While there is a listener, Ctrl-C cannot end the process with the draft left behind.
-  const holdSignal = (): void => {};
-  process.on("SIGINT", holdSignal);
   try {
     try {
       fs.writeFileSync(descriptor, bytes);
@@ -135,7 +156,6 @@ export function replaceFile(path: string, expected: Uint8Array, bytes: Uint8Arra
     fs.renameSync(draft, target);
   } finally {
     fs.rmSync(draft, { force: true });
-    process.off("SIGINT", holdSignal);
   }
 }
 

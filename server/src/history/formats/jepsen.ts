@@ -28,6 +28,9 @@ type Step = Partial<Record<"process" | "type" | "f" | "value" | "key", Form>>;
 function record(step: Step, builder: HistoryBuilder): void {
   const { process, type, f, value } = step;
   if (process === undefined) throw builder.refusal("this operation has no `:process`");
+  if (typeof process === "string" && /^\d+$/.test(stringOf(process) ?? "")) {
+    throw builder.refusal("`:process` must be a number, without quotes");
+  }
   // The nemesis, which injects the faults.
   if (typeof process !== "number") return;
   if (type === ":invoke") return invoke(process, step, builder);
@@ -81,6 +84,9 @@ function invoke(process: number, { f, value, key }: Step, builder: HistoryBuilde
   builder.access(word, undefined, desired);
 }
 
+/** A JSON array opens as an EDN vector does. */
+const JSON_MEMBER = /^[\s{]*"(type|process)":/;
+
 /** Maps, bare or inside a list or a vector. */
 export class EdnFormat {
   private readonly reader = new EdnReader((form, open) => this.take(form, open));
@@ -90,6 +96,10 @@ export class EdnFormat {
 
   read(line: Line): void {
     this.line = line;
+    if (!this.reader.isInString && JSON_MEMBER.test(line.text)) {
+      this.builder.moveTo(line.number, 0, line.text.length);
+      throw this.builder.refusal("this is a JSON array; write it as JSON Lines, an object a line");
+    }
     this.reader.read(line.text, line.number);
   }
 
