@@ -121,6 +121,55 @@ const mutateData = (random, text, donor) =>
 
 const [QUESTION] = named(/flag-on-arm\.litmus$/);
 
+const PROJECT = {
+  "/p/fenceline.json": JSON.stringify({
+    includeDirs: ["include"],
+    defines: { N: 2, "F(x)": "(x)" },
+    undefines: ["__linux__"],
+    forcedIncludes: ["include/first.h"],
+    sources: ["lib.c"],
+    compileCommands: "build",
+    ignoredFlags: ["-m32"],
+    models: ["tso", "sc"],
+    unroll: 3,
+    timeoutSeconds: 1.5,
+    symmetry: true,
+    exclude: ["vendor/**", "*.{s,S}"],
+    overrides: [{ files: ["**/a.?"], unroll: 4 }],
+  }),
+  "/p/build/compile_commands.json": JSON.stringify([
+    {
+      directory: "/p/build",
+      file: "../a.c",
+      command: "cc -DM='1 + 2' -I ../include @flags ../a.c",
+    },
+    {
+      directory: "/p",
+      file: "lib.c",
+      arguments: ["cc", "-include", "first.h", "-Iinclude", "-UX"],
+    },
+    { directory: "C:\\p", file: "b.c", command: 'cl.exe /D"K=\\"a b\\"" /Iinclude /c b.c' },
+  ]),
+  "/p/build/flags": `-std=gnu11 -D'G(a)=a' -isystem "/p/include" -m32`,
+  "/p/include/first.h": "int get(void);\n",
+  "/p/lib.c": "int get(void) { return 1; }\n",
+  "/p/a.c": "int x;\n//@ thread t: x = F(N) + M + get();\n//@ always: x == 6\n",
+};
+
+const settingsFile = (path, mutate) => ({
+  seeds: () => [{ path, text: PROJECT[path] }],
+  mutate,
+  read: ({ text }) =>
+    check(
+      { path: "/p/a.c", text: PROJECT["/p/a.c"] },
+      {},
+      serviceWith({ ...PROJECT, [path]: text }),
+    ),
+});
+
+const mutateSettings = (random, text, donor) =>
+  random(2) === 0 ? mutate(random, text, donor) : mutateJson(random, text);
+
 export const TARGETS = {
   C: { seeds: () => named(/\.(c|fence)$/), read: check },
   annotations: {
@@ -140,5 +189,8 @@ export const TARGETS = {
     read: ({ path, text }) =>
       print(requirePlaced(checkHistory(path, [text], { timeoutSeconds: 0.1 }), text), text),
   },
+  "fenceline.json": settingsFile("/p/fenceline.json", mutateSettings),
+  "compile_commands.json": settingsFile("/p/build/compile_commands.json", mutateSettings),
+  "response files": settingsFile("/p/build/flags", mutate),
   shards: { seeds: shardSeeds, mutate: mutateData, read: merge },
 };
