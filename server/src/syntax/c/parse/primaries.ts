@@ -119,7 +119,7 @@ function isLocal(p: Parser, name: string): boolean {
   return binding?.kind === "variable" && binding.storage === "automatic";
 }
 
-function parseResolved(p: Parser): Expression | undefined {
+export function parseResolved(p: Parser): Expression | undefined {
   const start = p.position;
   const { text } = p.advance();
   if (p.at(".") && p.peek().kind === "name") {

@@ -75,7 +75,7 @@ export function acceptQualifier(p: Parser, into: Qualifiers): boolean {
   return true;
 }
 
-function basicType(p: Parser, words: string[], start: number): Type {
+export function basicType(p: Parser, words: string[], start: number): Type {
   if (words.includes("_Complex")) {
     return {
       kind: "unknown",
