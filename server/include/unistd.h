@@ -1,8 +1,8 @@
 /* Sleeping orders nothing, so it does nothing. */
 #pragma once
 #include <fenceline/files.h>
-#pragma unmodelled read write pread pwrite lseek fsync fdatasync unlink fork pipe dup dup2 getpid \
-  gettid getopt optarg optind syscall alarm pause X_OK _SC_* TEMP_FAILURE_RETRY opterr optopt \
+#pragma unmodelled write pwrite lseek fsync fdatasync unlink fork pipe dup dup2 getpid \
+  getopt optarg optind alarm pause X_OK _SC_* TEMP_FAILURE_RETRY opterr optopt \
   environ brk sbrk chdir getcwd rmdir link symlink readlink unlinkat truncate lockf sync syncfs \
   pipe2 dup3 vfork daemon execl execle execlp execv execve execvp nice isatty getppid getuid \
   geteuid getgid getegid setsid chown fchown gethostname getentropy pathconf ualarm socklen_t \
@@ -25,6 +25,14 @@ unsigned sleep(unsigned seconds) __asm__("__fenceline_nothing");
 int usleep(useconds_t microseconds) __asm__("__fenceline_nothing");
 void _exit(int status) __asm__("__fenceline_exit");
 
+pid_t gettid(void) { return __fenceline_self() % 0x7ffffffe + 1; }
+
+long syscall(long number, ...) {
+  if (number != 186)
+    __fenceline_unsupported("`syscall` is modelled only for `SYS_gettid`");
+  return gettid();
+}
+
 int getpagesize(void) { return 4096; }
 
 long sysconf(int name) {
@@ -41,6 +49,30 @@ int ftruncate(int descriptor, off_t bytes) {
   __file_entry *file = __file_of(descriptor);
   __resize(file, *file, bytes);
   return 0;
+}
+
+/* A read of a regular file is short only at its end. */
+ssize_t pread(int descriptor, void *to, size_t count, off_t offset) {
+  struct __open_file *opened = __opened_as(descriptor);
+  if (opened->flags & O_WRONLY)
+    return __fail(EBADF);
+  if (offset < 0)
+    return __fail(EINVAL);
+  long size = *opened->file;
+  if (offset >= size)
+    return 0;
+  if (count > size - offset)
+    count = size - offset;
+  __builtin_memcpy(to, (char *)__fenceline_file_bytes(opened->file, size) + offset, count);
+  return count;
+}
+
+ssize_t read(int descriptor, void *to, size_t count) {
+  struct __open_file *opened = __opened_as(descriptor);
+  ssize_t done = pread(descriptor, to, count, opened->offset);
+  if (done > 0)
+    opened->offset += done;
+  return done;
 }
 
 int close(int descriptor) { return descriptor < 0 ? __fail(EBADF) : 0; }

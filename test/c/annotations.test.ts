@@ -177,7 +177,7 @@ describe("files", () => {
   const files = {
     "/src/lib/a.h": '#pragma once\n#include "../b.h"\nint a = B;',
     "/src/b.h": "#include <c.h>\n#define B (C + N)",
-    "/inc/c.h": "#define C 10\nint broken(void) { return C + OTHER; }",
+    "/inc/c.h": "#define C 10\nint broken = C + OTHER;",
   };
   const text = '#include "lib/a.h"\n#include "./lib/a.h"\n//@ thread t: a++;\n//@ observe a';
   const options = { path: "/src/main.c", files, includeDirs: ["/inc"] };

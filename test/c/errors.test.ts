@@ -112,7 +112,7 @@ describe("what is not modelled", () => {
     ["switch (1) { case ITIMER_REAL: break; default: ; }", "ITIMER_REAL"],
     ["goto in; if (read_ticks(0, 0)) { in: ; }", "read_ticks"],
     ["TIMED(go = 2; go = 3;);", "`TIMED`"],
-    ['int n = printf("a");', "the result of `printf`"],
+    ['go = printf("a");', "the result of `printf`"],
     ["int n __attribute__((vector_size(16)));", "`vector_size`"],
     ['__asm__("cpuid");', "cpuid"],
     ["__builtin_return_address(0);", "__builtin_return_address"],

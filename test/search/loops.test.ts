@@ -128,7 +128,7 @@ test.each([
 });
 
 test.each([
-  ["a count", "//@ thread a: for (unsigned long i = 1; i; i++) {}"],
+  ["a count", "//@ thread a: for (unsigned long i = 1; i; i += 2) {}"],
   ["recursion", "int f(int n) { return f(n + 1) + 1; }\n//@ thread a: f(0);"],
   ["stores", "int x;\n//@ thread a: for (;;) x = 1;"],
 ])("endless %s meets a limit", (_, text) => {

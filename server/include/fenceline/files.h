@@ -34,7 +34,13 @@ static void __resize(__file_entry *file, long size, long bytes) {
   __fenceline_drain();
 }
 
-/* A descriptor stands for the file itself, so it needs no table that threads would share. */
+struct __open_file {
+  __file_entry *file;
+  long offset;
+  int flags;
+};
+
+/* A descriptor is the page of its `__open_file`, so it needs no table that threads would share. */
 static int __open(const char *path, int flags) {
   __file_entry *file = __fenceline_find_file(path);
   long size = *file;
@@ -45,11 +51,15 @@ static int __open(const char *path, int flags) {
     return __fail(EEXIST);
   if (!exists || (flags & O_TRUNC))
     __resize(file, size, 0);
-  return (uintptr_t)file >> 16;
+  struct __open_file *opened = __fenceline_malloc(sizeof *opened);
+  *opened = (struct __open_file){file, 0, flags};
+  return (uintptr_t)opened >> 16;
 }
 
-static __file_entry *__file_of(int descriptor) {
+static struct __open_file *__opened_as(int descriptor) {
   if (descriptor < 3)
     __fenceline_unsupported("only the descriptor of a file that `open` has opened is modelled");
-  return (__file_entry *)((uintptr_t)descriptor << 16);
+  return (struct __open_file *)((uintptr_t)descriptor << 16);
 }
+
+static __file_entry *__file_of(int descriptor) { return __opened_as(descriptor)->file; }

@@ -117,8 +117,8 @@ export type Operation =
   | { op: "blockBytes"; to: Register; address: Operand }
   /** The address of the word in which the file system keeps the size of the file at a path. */
   | { op: "findFile"; to: Register; path: Operand }
-  /** The address of that file's bytes, which start as zeros. */
-  | { op: "mapFile"; to: Register; entry: Operand; bytes: Operand; shape?: Shape }
+  /** The address of that file's bytes, which start as zeros. `ofRead`: only `read` will see it. */
+  | { op: "mapFile"; to: Register; entry: Operand; bytes: Operand; shape?: Shape; ofRead?: boolean }
   /** `bytes`, or fewer where no execution touches the rest of the range. */
   | { op: "bytesInUse"; to: Register; address: Operand; bytes: Operand }
 

@@ -180,6 +180,8 @@ export interface BuildFlags {
 /** Another source file of the program. It inherits none of the main file's flags. */
 export interface UnitOptions extends BuildFlags {
   path: string;
+  /** The user has said that it is part of this program, so its constructors run. */
+  isNamed?: boolean;
 }
 
 export interface LoadOptions extends BuildFlags {

@@ -83,11 +83,10 @@ export class Project {
         this.given,
       ]);
     const named = this.sources();
-    const paths =
-      named.length > 0 || this.setting("sources") ? named : candidatesIn(commands, view.document);
-    const units = paths
+    const isNamed = named.length > 0 || this.setting("sources") !== undefined;
+    const units = (isNamed ? named : candidatesIn(commands, view.document))
       .filter((path) => path !== view.document)
-      .map((path) => lazyUnit(view.spelt(path), () => flagsFor(path)));
+      .map((path) => lazyUnit(view.spelt(path), isNamed, () => flagsFor(path)));
     const sources = named.map((path) => view.spelt(path));
     return { flags: flagsFor(view.document), sources, units, compileCommands: file?.source.path };
   }
@@ -187,11 +186,12 @@ function candidatesIn(commands: CompileCommands | undefined, document: string): 
 }
 
 /** Few units are ever parsed, and the flags of each may take a file to read. */
-function lazyUnit(path: string, findFlags: () => Flags): UnitOptions {
+function lazyUnit(path: string, isNamed: boolean, findFlags: () => Flags): UnitOptions {
   let found: Flags | undefined;
   const flags = (): Flags => (found ??= findFlags());
   return {
     path,
+    isNamed,
     get defines() {
       return flags().defines;
     },

@@ -79,6 +79,19 @@ typedef unsigned byte __attribute__((mode(QI)));
 typedef int __attribute__((__mode__(__TI__))) widest;
 union number { int whole; double real; };
 
+struct pair { int a, b; };
+union handle { struct pair pair; long whole; };
+struct table { int count; struct pair rows[]; } table = {2, {{1, 2}, [2].b = 6}};
+struct label { char kind, text[]; };
+
+static void aggregates(void) {
+  static struct label label = {'k', "name"};
+  static struct table bare = {1, 7, 8};
+  assert(((union handle)table.rows[0]).pair.b == 2);
+  assert(sizeof table == sizeof(int) && table.rows[1].a == 0 && table.rows[2].b == 6);
+  assert(label.text[3] == 'e' && label.text[4] == 0 && bare.rows[0].b == 8);
+}
+
 #define VALUE 1
 #pragma push_macro("VALUE")
 #undef VALUE
@@ -110,6 +123,7 @@ int main(void) {
   assert(((union number)1.5).real == 1.5 && INNER == 2 && VALUE == 1);
   struct { int a, b[2]; } old = {b: {[1] 5}, a: 4};
   assert(old.a == 4 && old.b[1] == 5);
+  aggregates();
   builtins();
   printf("");
   started = -1;

@@ -7,6 +7,7 @@ import type { Register } from "../instruction";
 import type { Func } from "../program";
 import type { IntType } from "../value";
 import { Builder, type Label } from "./builder";
+import type { Part } from "./delays";
 import type { Module } from "./module";
 
 /** A scalar of a thread's local that conditions read. */
@@ -44,6 +45,8 @@ export class Frame extends Builder {
   destructors: FunctionDefinition[] = [];
   /** A condition reads the final state, where orders mean nothing. */
   isCondition = false;
+  /** The parts that only pass time, and are left out. */
+  idle: ReadonlySet<Part> = new Set();
   readonly targets = new Map<JumpTarget, Label>();
   private readonly registers = new Map<Variable, Register>();
   private readonly registerNames = new Map<Register, string>();

@@ -14,7 +14,8 @@ import type { Module } from "./module";
 import { shapeOf } from "./representation";
 
 /** A tentative `int a[];` has one element. */
-function completeType({ type }: Variable): Type {
+function completeType({ type, storedType }: Variable): Type {
+  if (storedType) return storedType;
   return type.kind === "array" && type.length === undefined && !type.lengthVariable
     ? { ...type, length: 1 }
     : type;

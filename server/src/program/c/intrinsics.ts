@@ -157,6 +157,10 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
     const [entry, bytes] = operands(f, call);
     return [f.compute((to) => ({ op: "mapFile", to, entry, bytes }), call.span)];
   },
+  __fenceline_file_bytes: (f, call) => {
+    const [entry, bytes] = operands(f, call);
+    return [f.compute((to) => ({ op: "mapFile", to, entry, bytes, ofRead: true }), call.span)];
+  },
 
   __fenceline_xbegin: (f, { span }) => [f.compute((to) => ({ op: "xbegin", to }), span)],
   __fenceline_xend: (f, { span }) => f.emit({ op: "xend" }, span),

@@ -12,6 +12,7 @@ import type { Loaded, LoadOptions, Program } from "../program";
 import { applySetting } from "../settings";
 import { Conditions } from "./conditions";
 import { Connections } from "./connections";
+import { Delays } from "./delays";
 import { Module } from "./module";
 import { markTransientFields, placeGlobals } from "./placement";
 import { arrangeConstructors, setUpProcess } from "./process";
@@ -61,6 +62,14 @@ function mayExitThreads(unit: TranslationUnit): boolean {
   return found;
 }
 
+function watchedFunctions({ annotations, library, mementos }: TranslationUnit): Set<string> {
+  return new Set([
+    ...annotations.flatMap((each) => (each.kind === "cost" ? [each.name.text] : [])),
+    ...(library?.operations ?? []).map(({ definition }) => definition.name),
+    ...[...mementos.keys()].map(({ name }) => name),
+  ]);
+}
+
 function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptions): Program {
   const hasTransientFields = markTransientFields(unit, problems);
   const module = new Module(problems, unit.scope.parent);
@@ -93,6 +102,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptio
   if (unit.library) addLibrary(module, program, unit.library, options.clients);
   if (program.threads.length === 0)
     for (const definition of unit.functions) module.idOf(definition);
+  else module.delays = new Delays((symbol) => module.definitionOf(symbol), watchedFunctions(unit));
   module.mayExitThreads =
     conditions.observables.some(({ isGlobal }) => !isGlobal) && mayExitThreads(unit);
   problems.attempt(() => setUpRestart(program, unit, module));
@@ -120,13 +130,15 @@ export function loadC(source: SourceFile, options: LoadOptions = {}): Loaded {
     },
   });
   const problems = new Problems();
+  // Our headers' functions are parsed only when they are used, and report to the parser's list.
+  let errorsSoFar = () => [...diagnostics, ...problems.diagnostics];
   const program = problems.guard(source.span(0, 0), () => {
-    if (!unit || diagnostics.length > 0) return undefined;
-    for (const diagnostic of linker?.finish() ?? []) problems.add(diagnostic);
-    if (diagnostics.length + problems.diagnostics.length > 0) return undefined;
-    return lowerUnit(unit, problems, options);
+    if (!unit || !linker || diagnostics.some(({ span }) => span.file === source)) return undefined;
+    const linked = linker;
+    for (const diagnostic of linked.finish()) problems.add(diagnostic);
+    errorsSoFar = () => [...linked.errorsThatMatter(unit, diagnostics), ...problems.diagnostics];
+    return errorsSoFar().length > 0 ? undefined : lowerUnit(unit, problems, options);
   });
-  // Our headers' functions are parsed only now, and report to the parser's list.
-  const errors = inOrder(source, [...diagnostics, ...problems.diagnostics]);
+  const errors = inOrder(source, errorsSoFar());
   return errors.length > 0 ? { diagnostics: errors } : { program, diagnostics: [] };
 }

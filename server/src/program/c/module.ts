@@ -8,6 +8,7 @@ import { functionAddress, type Func, type FunctionId } from "../program";
 import type { IntType } from "../value";
 import { atomicIfNamedSo } from "./atomic-sections";
 import { ZERO } from "./builder";
+import type { Delays } from "./delays";
 import { Frame, isInRegister, type Export } from "./frame";
 import { Globals } from "./globals";
 import { allocate, define, localPlace } from "./locals";
@@ -48,6 +49,8 @@ export class Module {
   main?: FunctionDefinition;
   constructors: FunctionDefinition[] = [];
   destructors: FunctionDefinition[] = [];
+  /** Set where whole threads are lowered, and not single functions for their own sake. */
+  delays?: Delays;
   private readonly ids = new Map<FunctionDefinition | FunctionSymbol, FunctionId>();
   private readonly queue: [FunctionId, FunctionDefinition][] = [];
   private readonly exports = new Map<number, Export[]>();
@@ -173,6 +176,8 @@ export class Module {
     const f = new Frame(this);
     f.exports = this.exports.get(this.threadOf.get(definition) ?? -1) ?? [];
     f.body = body;
+    const observed = f.exports.map(({ variable }) => variable);
+    if (this.delays) f.idle = this.delays.idlePartsOf(definition, observed);
     let parameterCount = 0;
     f.guarded(nameSpan, () => (parameterCount = receiveArguments(f, definition)));
     if (definition === this.main) {

@@ -118,6 +118,17 @@ export function arrangeConstructors(unit: TranslationUnit, module: Module): Func
   return [];
 }
 
+/** In a program that maps nothing, a file could only hold zeros, and is no reason to restart. */
+function refuseReadsWithoutMapping(program: Program): void {
+  if (instructionsOf(program).some((each) => each.op === "mapFile" && !each.ofRead)) return;
+  const message = "reading a file is modelled only in a program that also maps one";
+  for (const { code } of program.functions) {
+    code.forEach(({ op, span }, at) => {
+      if (op === "mapFile") code[at] = { op: "unsupported", message, span };
+    });
+  }
+}
+
 /**
  * With no recovery code of its own, a `main` that maps a file is its own recovery: it is run again,
  * and only the files and the marks have survived.
@@ -127,6 +138,7 @@ export function setUpProcess(
   unit: TranslationUnit,
   constructorInInit?: FunctionDefinition,
 ): void {
+  refuseReadsWithoutMapping(program);
   const mappings = instructionsOf(program).filter((each) => each.op === "mapFile");
   const shape = mappings.length > 0 ? mappedShape(unit) : undefined;
   for (const mapping of mappings) mapping.shape = shape;

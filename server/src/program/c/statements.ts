@@ -7,7 +7,7 @@ import { ONE, ZERO } from "./builder";
 import { branchOn, effect, value, values } from "./expressions";
 import type { Exit, Frame } from "./frame";
 import { lowerInlineAsm } from "./inline-asm";
-import { changeScope, cleanUp, define, exportLocals, localsInScope } from "./locals";
+import { allocate, changeScope, cleanUp, define, exportLocals, localsInScope } from "./locals";
 import { intTypeOf } from "./representation";
 
 /** The closing brace or semicolon. */
@@ -71,7 +71,7 @@ function lowerLoop(
   if (!runsOnce && !header.file.isLibrary) f.emit({ op: "iterate" }, header);
   lowerBodyWith(f, body, { label: after, lastLocal }, { label: next, lastLocal });
   f.place(next);
-  if (step) f.guarded(step.span, () => effect(f, step));
+  if (step && !f.idle.has(step)) f.guarded(step.span, () => effect(f, step));
   if (condition && form === "do") branchOn(f, condition, again, after);
   f.place(again);
   f.jump(head, header);
@@ -147,7 +147,7 @@ function lower(f: Frame, statement: Statement): void {
       for (const variable of statement.variables) {
         if (variable.localDepth !== undefined) f.lastLocal = variable;
         if (variable.cleanup) f.hasCleanups = true;
-        f.guarded(span, () => define(f, variable));
+        f.guarded(span, () => (f.idle.has(variable) ? allocate : define)(f, variable));
       }
       return;
     case "block":
@@ -190,5 +190,7 @@ function lower(f: Frame, statement: Statement): void {
 }
 
 export function lowerStatement(f: Frame, statement: Statement): void {
+  // An idle local is still in scope for what follows.
+  if (f.idle.has(statement) && statement.kind !== "declaration") return;
   f.guarded(statement.span, () => lower(f, statement));
 }

@@ -112,6 +112,7 @@ const SIGNATURES = {
   __fenceline_stream: signature("void", "object", "value"),
   __fenceline_find_file: signature("pointer", "address"),
   __fenceline_map_file: signature("pointer", "address", "size"),
+  __fenceline_file_bytes: signature("pointer", "address", "size"),
 
   __fenceline_xbegin: signature("unsigned"),
   __fenceline_xend: nullary,
@@ -168,7 +169,7 @@ const SIGNATURES = {
   __fenceline_require: signature("void", "truth", "address"),
 } satisfies Record<string, Signature>;
 
-export type FetchOperator = "add" | "sub" | "and" | "or" | "xor" | "nand";
+export type FetchOperator = "add" | "sub" | "and" | "or" | "xor" | "nand" | "min" | "max";
 export type FetchName =
   | `__atomic_fetch_${FetchOperator}`
   | `__atomic_${FetchOperator}_fetch`
@@ -182,8 +183,10 @@ const FETCH = /^__(?:atomic_(?:fetch_(\w+)|(\w+)_fetch)|sync_(?:fetch_and_(\w+)|
 export function fetchOperation(
   name: string,
 ): { operator: FetchOperator; yieldsOld: boolean } | undefined {
-  const operator = FETCH.exec(name)?.slice(1).join("");
-  if (operator === undefined || !/^(add|sub|and|or|xor|nand)$/.test(operator)) return undefined;
+  // clang's `umin` and `umax` take only unsigned objects, so the type says it all.
+  const operator = FETCH.exec(name)?.slice(1).join("").replace(/^um/, "m");
+  if (operator === undefined || !/^(add|sub|and|or|xor|nand|min|max)$/.test(operator))
+    return undefined;
   return { operator: operator as FetchOperator, yieldsOld: !name.endsWith("fetch") };
 }
 

@@ -11,9 +11,10 @@ export class LibraryFunctions {
   find(name: string): FunctionSymbol | undefined {
     const header = headerDeclaring(name);
     if (header === undefined) return undefined;
-    if (!this.scopes.has(header)) {
-      const source = new SourceFile("library.c", `#include <${header}>\n`, true);
-      this.scopes.set(header, parseC(source).unit?.scope);
+    if (!this.scopes.get(header)?.lookup(name)) {
+      // Naming it brings in any deferred header that has it.
+      const text = `#include <${header}>\nstruct ${name}_is_named;\n`;
+      this.scopes.set(header, parseC(new SourceFile("library.c", text, true)).unit?.scope);
     }
     const symbol = this.scopes.get(header)?.lookup(name);
     return symbol?.kind === "function" ? symbol : undefined;

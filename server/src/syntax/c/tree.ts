@@ -26,6 +26,8 @@ export interface Variable {
   /** How often its address is taken. A scalar local with none is a register. */
   addressUses: number;
   initializer?: Initializer[];
+  /** Of a struct whose flexible array has initial values: the type with that array's length. */
+  storedType?: Type;
   align?: number;
   /** Declared `extern`, and not defined so far. */
   isExternal?: boolean;

@@ -2,7 +2,7 @@
 import { didYouMean } from "../../source/suggest";
 import { constantValue, wrapTo } from "./constant";
 import { fieldNames, layoutOf, pathToField, sizeOf } from "./layout";
-import { syntaxError } from "./problems";
+import { syntaxError, unsupported } from "./problems";
 import { spell } from "./spell";
 import type { CodeSpan, Token } from "./token";
 import { siteOf } from "./token";
@@ -102,7 +102,8 @@ function castToUnion(value: Expression, type: RecordType, span: CodeSpan): Expre
 
 export function cast(operand: Expression, type: Type, span: CodeSpan): Expression {
   if (type.kind === "void") return { kind: "convert", operand: rvalue(operand), type, span };
-  if (type.kind === "record" && type.record.isUnion && operand.type.kind !== "record") {
+  const isUnion = type.kind === "record" && type.record.isUnion;
+  if (isUnion && !areCompatible(unqualified(type), unqualified(operand.type))) {
     return castToUnion(rvalue(operand), type, span);
   }
   const value = assignable(operand, type);
@@ -156,6 +157,16 @@ export function dereference(operand: Expression, span: CodeSpan): Expression {
   return { kind: "dereference", pointer, type: pointer.type.target, span };
 }
 
+/** The structs of our headers have only the members that are modelled. */
+export function missingMember(type: Type, name: Token): Error {
+  const [owner, span] = [typeName(unqualified(type)), siteOf(name)];
+  const suggestion = didYouMean(name.text, fieldNames(type));
+  const isOurs = type.kind === "record" && type.record.layout?.fields.at(0)?.span.file.isLibrary;
+  return isOurs
+    ? unsupported(`no member \`${name.text}\` of \`${owner}\` is modelled${suggestion}`, span)
+    : syntaxError(`\`${owner}\` has no member \`${name.text}\`${suggestion}`, span);
+}
+
 export function member(object: Expression, name: Token, span: CodeSpan): Expression {
   const { type } = object;
   if (type.kind === "unknown") throw type.refusal;
@@ -164,11 +175,7 @@ export function member(object: Expression, name: Token, span: CodeSpan): Express
   }
   if (type.kind !== "record") throw mismatch("a struct or union", object);
   const path = pathToField(type, name.text, span);
-  if (!path) {
-    const suggestion = didYouMean(name.text, fieldNames(type));
-    const message = `\`${typeName(unqualified(type))}\` has no member \`${name.text}\``;
-    throw syntaxError(message + suggestion, siteOf(name));
-  }
+  if (!path) throw missingMember(type, name);
   return path.reduce((object: Expression, field): Expression => {
     const { isConst, isVolatile } = object.type;
     return {

@@ -8,12 +8,14 @@ import { recoverable } from "../c/problems";
 import type { FunctionSymbol, Linkage, Variable } from "../c/tree";
 import type { TranslationUnit } from "../c/unit";
 import { readUnit } from "../read-unit";
+import { runUnasked } from "./roots";
 
 export type External = Variable | FunctionSymbol;
-export type UnitSettings = PreprocessOptions & { path: string };
+export type UnitSettings = PreprocessOptions & { path: string; isNamed?: boolean };
 
 /** A macro or an included file may define a name, so in a list this short all units are tried. */
 const FEW_UNITS = 32;
+const RUNS_UNASKED = /(con|de)structor/i;
 
 /** A unit that has been parsed, with what it defines by the names that the linker knows. */
 export interface Member {
@@ -126,6 +128,23 @@ export class Candidates {
       if (found.some(({ symbol }) => symbol.linkage?.strength !== "weak")) break;
     }
     return found;
+  }
+
+  /** Of the units that the user names, those with code that runs though nothing calls it. */
+  withConstructors(): Member[] {
+    const named = this.all.filter(({ settings }) => settings.isNamed);
+    return named
+      .filter(({ source }) => named.length <= FEW_UNITS || RUNS_UNASKED.test(source?.text ?? ""))
+      .flatMap(({ member }) => member ?? [])
+      .filter(({ unit, definitions }) => !definitions.has("main") && runUnasked(unit).length > 0);
+  }
+
+  /** A unit with a `main` of its own is another program. */
+  namedThatMayDefine(name: string): Member[] {
+    return this.all
+      .filter((candidate) => candidate.settings.isNamed && candidate.hasInMargin(name))
+      .flatMap(({ member }) => member ?? [])
+      .filter(({ definitions }) => !definitions.has("main"));
   }
 
   /** Why a unit that might define the name does not. */

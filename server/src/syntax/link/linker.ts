@@ -4,6 +4,7 @@ import type { Diagnostic, Label } from "../../source/diagnostic";
 import { encloses, spanKey, type ReadFile, type Span } from "../../source/source-file";
 import { isDefined } from "../c/aliases";
 import { LibraryFunctions } from "../c/library";
+import { LIMITS } from "../c/limits";
 import { noteFirstUse, noteOrigin } from "../c/origins";
 import { Problems, unsupported } from "../c/problems";
 import {
@@ -63,8 +64,8 @@ export class Linker {
   /** Before the annotations are read: links what they name, and the functions that they are on. */
   linkAnnotated(attached: FunctionSymbol[]): void {
     const { unit } = this.main;
-    for (const symbol of [...attached, ...namedIn(unit, unit.annotations)])
-      this.reach(this.main, symbol, symbol.span);
+    for (const [symbol, use] of namedIn(unit, unit.annotations)) this.reach(this.main, symbol, use);
+    for (const symbol of attached) this.reach(this.main, symbol, symbol.span);
     this.drain();
   }
 
@@ -72,20 +73,30 @@ export class Linker {
   finish(): Diagnostic[] {
     const { main } = this;
     for (const definition of entriesOf(main.unit)) this.enter(main, definition);
+    for (const member of this.candidates.withConstructors()) {
+      const span = main.unit.source.span(0, 0);
+      noteOrigin(member.unit.source, { span, message: "linked for its constructors" });
+      this.join(member);
+    }
     for (const expression of [...main.unit.expressions.values()].flat())
       this.work.push([main, expression]);
     this.drain();
     for (const name of this.chosen.keys()) this.checkUnique(definitionsAmong(this.members, name));
     this.checkLibraryCalls();
     main.unit.linked = [...this.members].slice(1).map(({ unit }) => unit);
-    const own = [...this.members].flatMap((member) => this.errorsThatMatter(member));
+    const own = [...this.members].flatMap(({ unit, diagnostics }) =>
+      this.errorsThatMatter(unit, diagnostics),
+    );
     return [...own, ...this.problems.diagnostics];
   }
 
-  /** In another unit, an error in a function that never runs stops nothing. */
-  private errorsThatMatter({ unit, diagnostics }: Member): Diagnostic[] {
-    if (diagnostics.length === 0 || unit.isCutShort) return diagnostics;
-    const idle = unit.functions.filter((each) => !this.met.has(each));
+  /** Outside the file that is checked, an error in a function that never runs stops nothing. */
+  errorsThatMatter(unit: TranslationUnit, diagnostics: Diagnostic[]): Diagnostic[] {
+    const mayLackSome = unit.isCutShort || diagnostics.length >= LIMITS.errors;
+    if (diagnostics.length === 0 || mayLackSome) return diagnostics;
+    const idle = unit.functions.filter(
+      (each) => !this.met.has(each) && each.body.span.file !== this.main.unit.source,
+    );
     return diagnostics.filter(({ span }) => !idle.some(({ body }) => encloses(body.span, span)));
   }
 
@@ -178,7 +189,7 @@ export class Linker {
     for (const definition of runUnasked(unit)) this.enter(member, definition);
     for (const [symbol, memento] of unit.mementos) this.main.unit.mementos.set(symbol, memento);
     const placements = unit.annotations.filter((annotation) => "names" in annotation);
-    for (const symbol of namedIn(unit, placements)) this.reach(member, symbol, symbol.span);
+    for (const [symbol, use] of namedIn(unit, placements)) this.reach(member, symbol, use);
   }
 
   private checkUnique(definitions: Definition[]): void {
@@ -258,9 +269,10 @@ export class Linker {
 
   /** A real linker would send such a call to the other unit's function. */
   private checkLibraryCalls(): void {
-    for (const [member, calls] of this.members.size > 1 ? this.libraryCalls : []) {
+    for (const [member, calls] of this.libraryCalls) {
       for (const [name, span] of calls) {
-        const other = definitionsAmong(this.members, name).find(isStrong);
+        const units = [...this.members, ...this.candidates.namedThatMayDefine(name)];
+        const other = definitionsAmong(units, name).find(isStrong);
         if (!other || other.member === member) continue;
         this.problems.add({
           code: "unsupported",

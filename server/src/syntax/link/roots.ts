@@ -1,16 +1,22 @@
 // Where the search for reachable code starts.
-import { textOf } from "../../source/source-file";
+import { textOf, type Span } from "../../source/source-file";
 import type { Annotation } from "../annotations/annotation";
 import type { FunctionDefinition } from "../c/tree";
 import type { TranslationUnit } from "../c/unit";
 import type { External } from "./candidates";
 
 /** The functions and globals whose names the annotations have, wherever in their text. */
-export function namedIn(unit: TranslationUnit, annotations: Annotation[]): External[] {
-  return annotations
-    .flatMap(({ span }) => textOf(span).match(/[A-Za-z_$][\w$]*/g) ?? [])
-    .map((word) => unit.scope.bindings.get(word))
-    .filter((binding) => binding?.kind === "variable" || binding?.kind === "function");
+export function namedIn(unit: TranslationUnit, annotations: Annotation[]): [External, Span][] {
+  return annotations.flatMap(({ span }) =>
+    [...textOf(span).matchAll(/[A-Za-z_$][\w$]*/g)].flatMap(
+      ({ 0: word, index }): [External, Span][] => {
+        const binding = unit.scope.bindings.get(word);
+        if (binding?.kind !== "variable" && binding?.kind !== "function") return [];
+        const start = span.start + index;
+        return [[binding, span.file.span(start, start + word.length)]];
+      },
+    ),
+  );
 }
 
 /** What runs though nothing calls it. */

@@ -16,7 +16,7 @@ import { localOf, usesIn } from "./uses";
 
 type Call = ExpressionOf<"call">;
 
-const RANDOM = /^(rand|rand_r|random|lrand48)$/;
+export const RANDOM = /^(rand|rand_r|random|lrand48)$/;
 const RAND_MAX = 2n ** 31n - 1n;
 const NONDETERMINISTIC = /^__VERIFIER_nondet_(u?(int|long|longlong)|unsigned|size_t)$/;
 

@@ -43,7 +43,8 @@ const REPLACEMENTS: Partial<Record<IntrinsicName, Replacement>> = {
 function replacementOf({ name, type }: ExpressionOf<"intrinsic">): Replacement | undefined {
   const fetch = fetchOperation(name);
   if (!fetch) return REPLACEMENTS[name];
-  const isSupported = fetch.yieldsOld && fetch.operator !== "nand" && type.kind === "integer";
+  const isSupported =
+    fetch.yieldsOld && !/nand|min|max/.test(fetch.operator) && type.kind === "integer";
   return isSupported ? [`fetch_${fetch.operator}`, 2] : undefined;
 }
 

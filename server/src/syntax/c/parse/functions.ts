@@ -65,6 +65,7 @@ export function parseDefinition(
     p.skipBrackets();
     symbol.definition = () => {
       const later = new Parser(p.tokens, scope, p.problems);
+      later.libraryFunction = p.libraryFunction;
       later.seek(position);
       return (definition ??= parseBody(later, declarator, type));
     };

@@ -1,8 +1,7 @@
 // C11 6.7.9: designators, and braces that may be left out.
 import type { Span } from "../../../source/source-file";
-import { didYouMean } from "../../../source/suggest";
 import { constantFloat, constantValue } from "../constant";
-import { fieldNames, layoutOf, pathToField, sizeOf } from "../layout";
+import { layoutOf, pathToField, sizeOf } from "../layout";
 import { LimitExceeded, LIMITS } from "../limits";
 import { syntaxError, unsupported } from "../problems";
 import { siteOf } from "../token";
@@ -14,9 +13,10 @@ import {
   typeName,
   unqualified,
   type Bits,
+  type Field,
   type Type,
 } from "../types";
-import { assignable, convert, integer } from "../typing";
+import { assignable, convert, integer, missingMember } from "../typing";
 import { parseAssignment, parseConstant } from "./expressions";
 import type { Parser } from "./parser";
 
@@ -49,13 +49,15 @@ function folded(value: Expression): Expression {
 
 class InitializerReader {
   entries: Initializer[] = [];
-  /** The elements that the outermost array needs. */
+  /** The elements that the array of no stated length needs. */
   length = 0;
   private end = 0;
 
   constructor(
     private readonly p: Parser,
     private readonly whole: Subobject,
+    /** The last member of `whole`, if that is an array which may be given its length here. */
+    private readonly flexible?: Field,
   ) {}
 
   private get here(): Span {
@@ -83,7 +85,9 @@ class InitializerReader {
     if (text && type.kind === "array") {
       if (text.length > (type.length ?? Infinity))
         throw syntaxError("this string is too long for its array", given.span);
-      if (target === this.whole) this.length = text.length + 1;
+      if (type.length === undefined && target !== this.whole)
+        this.checkFlexible(target, given.span);
+      this.extend(target, text.length + 1);
       const stride = sizeOf(type.element, given.span);
       this.clear(target);
       text.forEach((code, index) => {
@@ -113,11 +117,22 @@ class InitializerReader {
       return field && { type: field.type, offset: offset + field.offset, bits: field.bits };
     }
     if (type.kind !== "array") return index === 0 ? { type, offset, bits: level.bits } : undefined;
-    if (type.length === undefined && type !== this.whole.type) {
-      throw unsupported("initialising a flexible array member is not supported", at);
-    }
+    if (type.length === undefined && type !== this.whole.type) this.checkFlexible(level, at);
     if (index >= (type.length ?? Infinity)) return undefined;
     return { type: type.element, offset: offset + index * sizeOf(type.element, at) };
+  }
+
+  private checkFlexible({ offset }: Subobject, at: Span): void {
+    if (offset === this.flexible?.offset) return;
+    const message = "only a global or `static` struct's own flexible array can be initialised";
+    throw syntaxError(message, at);
+  }
+
+  /** Notes that the elements of `array` up to `count` have values. */
+  private extend({ type, offset }: Subobject, count: number): void {
+    const isOpen = type.kind === "array" && type.length === undefined;
+    if (isOpen && offset === (this.flexible ?? this.whole).offset)
+      this.length = Math.max(this.length, count);
   }
 
   private next(path: Level[], at: Span): Subobject {
@@ -138,10 +153,7 @@ class InitializerReader {
     const at = siteOf(name);
     const { type } = path[path.length - 1];
     const fields = type.kind === "record" && pathToField(type, name.text, at);
-    if (!fields) {
-      const suggestion = didYouMean(name.text, fieldNames(type));
-      throw syntaxError(`\`${typeName(type)}\` has no member \`${name.text}\`${suggestion}`, at);
-    }
+    if (!fields) throw missingMember(type, name);
     fields.forEach((field, depth) => {
       if (depth > 0) this.descend(path, at);
       const level = path[path.length - 1];
@@ -245,7 +257,7 @@ class InitializerReader {
         const level = path[path.length - 1];
         p.nested(() => this.readValue(path));
         if (repeats > 0) this.repeat(level, repeats);
-        if (target === this.whole) this.length = Math.max(this.length, path[0].index + 1);
+        for (const open of path) this.extend(open, open.index + 1);
         this.stepPast(path);
       }
       if (!p.accept(",") && !p.at("}")) throw p.expected("`,` or `}`");
@@ -254,13 +266,32 @@ class InitializerReader {
   }
 }
 
+function flexibleMemberOf({ type, storage }: Variable): Field | undefined {
+  if (type.kind !== "record" || storage === "automatic") return undefined;
+  const last = type.record.layout?.fields.at(-1);
+  return last?.type.kind === "array" && last.type.length === undefined ? last : undefined;
+}
+
+/** The variable's struct, with `length` elements in its flexible array. */
+function extended({ type, span }: Variable, length: number): Type {
+  if (type.kind !== "record") return type;
+  const layout = layoutOf(type, span);
+  const last = layout.fields[layout.fields.length - 1];
+  const array = { ...last.type, length };
+  const fields = [...layout.fields.slice(0, -1), { ...last, type: array }];
+  const bytes = Math.max(layout.bytes, last.offset + sizeOf(array, span));
+  return { ...type, record: { ...type.record, layout: { ...layout, fields, bytes } } };
+}
+
 /** Sets the variable's initial value, and the length of an array that has none. */
 export function parseInitializer(p: Parser, variable: Variable): void {
   const { type } = variable;
   if (type.kind === "unknown") throw type.refusal;
-  const reader = new InitializerReader(p, { type, offset: 0 });
+  const flexible = flexibleMemberOf(variable);
+  const reader = new InitializerReader(p, { type, offset: 0 }, flexible);
   reader.read();
   variable.initializer = reader.entries;
+  if (flexible && reader.length > 0) variable.storedType = extended(variable, reader.length);
   if (type.kind === "array" && type.length === undefined && !type.lengthVariable) {
     variable.type = { ...type, length: reader.length };
   }

@@ -43,7 +43,27 @@ export function headerDeclaring(name: string): string | undefined {
   const found = [...bundledHeaders].find(
     ([path, text]) => !path.startsWith("c++/") && declaration.test(text),
   );
-  return found?.[0].replace(/^fenceline\/.*/, "stdlib.h");
+  return found && publicHeaderWith(found[0], name);
+}
+
+/** Where several headers bring in one of `fenceline/`, the one that is known for it. */
+const USUAL_HEADERS: Partial<Record<string, string>> = {
+  "fenceline/snippet.h": "stdlib.h",
+  "fenceline/types.h": "stdint.h",
+  "fenceline/files.h": "fcntl.h",
+};
+
+function publicHeaderWith(header: string, name: string): string {
+  if (!header.startsWith("fenceline/")) return header;
+  if (/^(NULL|size_t|ptrdiff_t)$/.test(name)) return "stddef.h";
+  const users = [...bundledHeaders]
+    .filter(([path]) => !/^(c\+\+|fenceline)\//.test(path))
+    .filter(([, text]) => text.includes(`<${header}>`) || text.includes(`"${header}"`))
+    .map(([path]) => path);
+  const ofThreads = /^pthread_/i.test(name) ? "pthread.h" : "threads.h";
+  return (
+    USUAL_HEADERS[header] ?? users.find((path) => path === ofThreads) ?? users.at(0) ?? "stdlib.h"
+  );
 }
 
 export function joinPath(folder: string, name: string): string {

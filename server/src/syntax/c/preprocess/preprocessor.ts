@@ -99,11 +99,14 @@ export class Preprocessor {
   /** Reads our headers named in `preludes`, and then the file. */
   run(preludes: string[]): void {
     const start = this.source.span(0, 0);
-    for (const [name, value] of Object.entries(this.options.defines ?? {})) {
-      this.defineFromOption(name, value);
-    }
-    const { undefines = [], forcedIncludes = [] } = this.options;
+    const { defines = {}, undefines = [], forcedIncludes = [] } = this.options;
+    const defineAll = (): void => {
+      for (const [name, value] of Object.entries(defines)) this.defineFromOption(name, value);
+    };
+    // The options both steer the preludes and override what those define.
+    defineAll();
     for (const name of preludes) this.readAll(libraryHeader(name), start);
+    defineAll();
     for (const name of undefines) this.macros.set(name, undefined);
     for (const name of forcedIncludes) {
       const header = this.headers.find({ name, isSystem: false }, this.source);
