@@ -10,6 +10,7 @@ const NODE_ENTRIES = {
   "history-worker": "server/src/cli/history-worker.ts",
   index: "server/src/index.ts",
   server: "server/src/lsp/main.ts",
+  "server-process": "server/src/lsp/workers/process.ts",
   "server-worker": "server/src/lsp/workers/worker.ts",
 };
 

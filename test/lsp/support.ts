@@ -12,7 +12,8 @@ export function useServer() {
   const folder = mkdtempSync(path.join(tmpdir(), "fenceline lsp é-"));
   const dist = path.join(folder, "dist");
   beforeAll(() => {
-    execFileSync(process.execPath, ["scripts/build.mjs", "server", "server-worker", "webview"], {
+    const outputs = ["server", "server-process", "server-worker", "webview"];
+    execFileSync(process.execPath, ["scripts/build.mjs", ...outputs], {
       env: { ...process.env, FENCELINE_OUT: dist },
     });
   }, 60_000);

@@ -1,4 +1,5 @@
 // Workers that share a search, and workers that are lost.
+import { spawnSync } from "node:child_process";
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
@@ -28,6 +29,9 @@ describe("a worker that is lost gives incomplete, and the server lives on", () =
     ["ends", "process.exit(1);", /its worker ended/],
     ["throws", THROW, /its worker failed \(torn\)/],
     ["runs out of memory", HOARD, /more than the 48 MB/],
+    // V8 aborts the process for this, and not only the thread.
+    ["runs out of memory in one step", "new Array(30_000_000).fill(0.5);", /more than the 48 MB/],
+    ["is killed", 'process.kill(process.pid, "SIGKILL");', /it was ended by SIGKILL/],
   ])("one that %s", async (_, act, reason) => {
     const onJob = `(job) => { if (job.document.text.includes("doomed")) { ${act} } }`;
     const session = await startWith(onJob, { memoryMegabytes: 48 });
@@ -46,6 +50,20 @@ describe("a worker that is lost gives incomplete, and the server lives on", () =
     await document.edit(UNFENCED).reaches("fails");
     expect(await session.stop()).toBe(0);
   });
+});
+
+test("a search does not outlive a server that is killed", async () => {
+  const record = file("pid");
+  const onJob = `() => require("node:fs").writeFileSync(${JSON.stringify(record)}, String(process.pid))`;
+  const session = await startWith(onJob, { timeoutSeconds: 0 });
+  await session.open(file("a.fence"), LONG_SEARCH).status(({ progress }) => progress);
+  const pid = readFileSync(record, "utf8");
+  // A process that has ended is still listed, as a zombie, until its new parent collects it.
+  const isRunning = () =>
+    /^[^Z]/.test(spawnSync("ps", ["-o", "stat=", "-p", pid]).stdout.toString().trim());
+  expect(isRunning()).toBe(true);
+  await session.kill();
+  await expect.poll(isRunning, { timeout: 30_000 }).toBe(false);
 });
 
 describe("fenceline.cores", () => {
@@ -83,7 +101,7 @@ describe("fenceline.cores", () => {
   });
 
   test("a helper that is lost with its task leaves the search incomplete", async () => {
-    const onShare = "Atomics.add(job.input.taken, 0, 1); process.exit(1);";
+    const onShare = "Atomics.add(job.taken, 0, 1); process.exit(1);";
     const { state, document } = await statusWith(2, dawdling(onShare));
     expect([state, codesOf(document)]).toEqual(["incomplete", ["incomplete"]]);
   });

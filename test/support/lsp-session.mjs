@@ -204,6 +204,12 @@ export class Session {
     return (this.stopped ??= this.#shutDown());
   }
 
+  kill() {
+    this.connection.dispose();
+    this.process.kill("SIGKILL");
+    return (this.stopped ??= this.exited);
+  }
+
   async #shutDown() {
     await this.connection.sendRequest("shutdown");
     // A reply to a late request would be written to a closed pipe.

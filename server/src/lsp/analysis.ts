@@ -7,7 +7,7 @@ import { type Buffers, isUnchanged, type Reading } from "./files";
 import { coresFor } from "./settings";
 import { SharedSearch } from "./shared-search";
 import { isFinding, isUnnecessary } from "./verdict";
-import type { Ending, JobEvent, JobKind, Jobs } from "./workers/jobs";
+import type { Ending, Job, JobEvent, JobKind, Jobs } from "./workers/jobs";
 import type { Pool, Task } from "./workers/pool";
 
 export type Phase =
@@ -28,6 +28,12 @@ export interface AnalysisHost {
   /** A file that the analysis has just read was edited meanwhile. */
   onOutdated(analysis: Analysis): void;
   logError(message: string): void;
+}
+
+/** A job's part in a shared search. */
+interface Part extends Pick<Job, "sharing"> {
+  lead: Task<unknown>;
+  onEvent: (event: JobEvent) => void;
 }
 
 /** The service keeps to the time limit itself. This ends a job that fails to. */
@@ -115,11 +121,17 @@ export class Analysis {
     const cores = coresFor(settings.editor);
     if (cores === 1) return this.submit("check", { always }, settings).ended;
     this.shared = new SharedSearch({
-      submit: (kind, input, onEvent) => this.submit(kind, input, settings, onEvent),
+      check: (isShared, onEvent) =>
+        this.submit("check", { always }, settings, {
+          onEvent,
+          sharing: isShared ? "lead" : undefined,
+        }),
+      help: (lead, onEvent) =>
+        this.submit("share", undefined, settings, { onEvent, sharing: "help", lead }),
       hasIdleCore: () => !this.isStopped && Math.max(this.cores, this.host.pool.load) < cores,
       onEvent: (event) => this.receive(event),
     });
-    return this.shared.run(always);
+    return this.shared.run();
   }
 
   /** An edit to comments or white space repeats no search. */
@@ -212,17 +224,18 @@ export class Analysis {
     kind: Kind,
     input: Jobs[Kind]["input"],
     { editor, service }: DocumentSettings,
-    onEvent = (event: JobEvent): void => this.receive(event),
+    { onEvent = (event) => this.receive(event), sharing, lead }: Partial<Part> = {},
   ): Task<Jobs[Kind]["output"]> {
     const { pool, buffers } = this.host;
-    const job = { kind, input, document: this.document, settings: service, buffers };
+    const job = { kind, input, document: this.document, settings: service, buffers, sharing };
     let timer: NodeJS.Timeout | undefined;
-    const task = pool.submit(job, editor.memoryMegabytes, (event) => {
+    const listen = (event: JobEvent): void => {
       if (event.kind !== "limit") return onEvent(event);
       const overdue = (): void => task.cancel(`it overran the time limit of ${event.seconds} s`);
       const delay = overdueMs(event.seconds);
       if (delay <= LONGEST_TIMER_MS) timer = setTimeout(overdue, delay);
-    });
+    };
+    const task = pool.submit(job, editor.memoryMegabytes, listen, lead);
     this.tasks.add(task);
     void task.ended.then((ending) => {
       clearTimeout(timer);

@@ -1,16 +1,16 @@
 // One document's search, over as many cores as the settings allow and other work leaves idle.
-import { counters, MOST_RUNS, SOLO_MS } from "../cli/tasks";
+import { SOLO_MS } from "../cli/tasks";
 import { areDividedAlike, mergeShares, standsAlone, withoutShares } from "../report/merge";
 import type { FileReport } from "../report/types";
-import type { Ending, JobEvent, Jobs } from "./workers/jobs";
+import type { Ending, JobEvent } from "./workers/jobs";
 import type { Task } from "./workers/pool";
 
+type OnEvent = (event: JobEvent) => void;
+
 export interface Searchers {
-  submit<Kind extends "check" | "share">(
-    kind: Kind,
-    input: Jobs[Kind]["input"],
-    onEvent: (event: JobEvent) => void,
-  ): Task<Jobs[Kind]["output"]>;
+  /** With `isShared` it leads a shared search, and otherwise it searches alone. */
+  check(isShared: boolean, onEvent: OnEvent): Task<FileReport | undefined>;
+  help(lead: Task<unknown>, onEvent: OnEvent): Task<FileReport>;
   hasIdleCore(): boolean;
   onEvent(event: JobEvent): void;
 }
@@ -22,7 +22,6 @@ function faultsOf(report: FileReport): FileReport {
 }
 
 export class SharedSearch {
-  private readonly taken = counters(MOST_RUNS);
   private readonly started = performance.now();
   private readonly helpers: { task: Task<FileReport>; executions: number }[] = [];
   private faultCount = 0;
@@ -33,9 +32,12 @@ export class SharedSearch {
     return 1 + this.helpers.length;
   }
 
-  async run(always: boolean): Promise<Ending<FileReport | undefined>> {
-    const { searchers, helpers, taken } = this;
-    const own = await searchers.submit("check", { always, taken }, (e) => this.fromMain(e)).ended;
+  async run(): Promise<Ending<FileReport | undefined>> {
+    const { searchers, helpers } = this;
+    const lead: Task<FileReport | undefined> = searchers.check(true, (event) =>
+      this.fromLead(lead, event),
+    );
+    const own = await lead.ended;
     const report = own.kind === "done" ? own.output : undefined;
     if (!report || report.runs.every(standsAlone)) {
       for (const { task } of helpers) task.cancel("it was no longer needed");
@@ -50,24 +52,23 @@ export class SharedSearch {
     }
     if (areDividedAlike(parts)) return { kind: "done", output: withoutShares(mergeShares(parts)) };
     helpers.length = 0;
-    return searchers.submit("check", { always }, (event) => searchers.onEvent(event)).ended;
+    return searchers.check(false, (event) => searchers.onEvent(event)).ended;
   }
 
-  private fromMain(event: JobEvent): void {
+  private fromLead(lead: Task<unknown>, event: JobEvent): void {
     if (event.kind === "partial" && this.helpers.length > 0) return this.showFaults(event.report);
     if (event.kind !== "progress") return this.searchers.onEvent(event);
-    this.addHelpers();
+    if (event.hasSplit) this.addHelpers(lead);
     const { progress } = event;
     const executions = this.helpers.reduce((sum, h) => sum + h.executions, progress.executions);
     this.searchers.onEvent({ kind: "progress", progress: { ...progress, executions } });
   }
 
-  private addHelpers(): void {
-    const { searchers, taken } = this;
-    const hasSplit = taken.some((count) => count > 0);
-    if (!hasSplit || performance.now() - this.started < SOLO_MS) return;
+  private addHelpers(lead: Task<unknown>): void {
+    const { searchers } = this;
+    if (performance.now() - this.started < SOLO_MS) return;
     while (searchers.hasIdleCore()) {
-      const task = searchers.submit("share", { taken }, (event) => {
+      const task = searchers.help(lead, (event) => {
         if (event.kind === "progress") helper.executions = event.progress.executions;
         else if (event.kind === "partial") this.showFaults(event.report);
         else searchers.onEvent(event);

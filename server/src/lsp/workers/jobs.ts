@@ -1,4 +1,4 @@
-// The messages between the server's thread and its workers.
+// The messages between the server, its workers and the processes that hold them.
 import type { Completion, Location, OutlineItem } from "../../assist/types";
 import type {
   FileReport,
@@ -15,13 +15,10 @@ import type { Buffers, Reading } from "../files";
 
 /** Each kind of job, with what it needs besides the document, and what it gives. */
 export interface Jobs {
-  /**
-   * Gives nothing for a file that does not ask to be checked, unless `always`. With `taken`, the
-   * counters of a shared search, it gives one share.
-   */
-  check: { input: { always: boolean; taken?: Int32Array }; output: FileReport | undefined };
+  /** Gives nothing for a file that does not ask to be checked, unless `always`. */
+  check: { input: { always: boolean }; output: FileReport | undefined };
   /** Takes tasks from a `check` that is running. */
-  share: { input: { taken: Int32Array }; output: FileReport };
+  share: { input: undefined; output: FileReport };
   checkWithClients: { input: NonNullable<Settings["clients"]>; output: FileReport };
   carryOver: { input: { known: Known; earlierText: string }; output: Known | undefined };
   hints: { input: undefined; output: FileReport };
@@ -43,6 +40,13 @@ export interface Job<Kind extends JobKind = JobKind> {
   document: Document;
   settings: Settings;
   buffers: Buffers;
+  /** Its part in a shared search. It then gives only its own share of the report. */
+  sharing?: "lead" | "help";
+}
+
+/** A job as its worker gets it, with the counters of its shared search. */
+export interface Assignment<Kind extends JobKind = JobKind> extends Job<Kind> {
+  taken?: Int32Array;
 }
 
 export type JobEvent =
@@ -50,7 +54,8 @@ export type JobEvent =
   /** The job's time limit, which may be Infinity. */
   | { kind: "limit"; seconds: number }
   | { kind: "read"; reading: Reading }
-  | { kind: "progress"; progress: Progress }
+  /** Once a shared search `hasSplit`, there are tasks for helpers to take. */
+  | { kind: "progress"; progress: Progress; hasSplit?: boolean }
   | { kind: "partial"; report: FileReport };
 
 export type Ending<Output> =
@@ -61,6 +66,24 @@ export type Ending<Output> =
 export type WorkerMessage = JobEvent | Ending<unknown>;
 
 export interface WorkerData {
-  /** One shared cell. The server sets it to 1 to end the worker's current job. */
+  /** One shared cell. The process sets it to 1 to end the worker's current job. */
   cancelled: Int32Array;
+}
+
+export type ToProcess = { thread: number } & (
+  | { kind: "start"; memoryMegabytes: number }
+  | { kind: "run"; job: Job }
+  | { kind: "cancel" | "end" }
+);
+
+export interface Death {
+  kind: "died";
+  isOutOfMemory?: boolean;
+  error?: string;
+  stack?: string;
+}
+
+export interface FromProcess {
+  thread: number;
+  message: WorkerMessage | Death;
 }

@@ -26,6 +26,7 @@ export class Pool {
   private readonly waiting: Entry[] = [];
   private readonly running = new Set<Entry>();
   private readonly quick = new Set<Entry>();
+  private readonly entries = new WeakMap<Task<unknown>, Entry>();
   private idle: Runner[] = [];
   private readonly cores = Math.min(availableParallelism(), MAX_IDLE_WORKERS);
 
@@ -34,21 +35,24 @@ export class Pool {
     return this.running.size;
   }
 
+  /** A helper is asked for only when a core is idle, so it starts at once, beside its `lead`. */
   submit<Kind extends JobKind>(
     job: Job<Kind>,
     memoryMegabytes: number,
     onEvent: (event: JobEvent) => void,
+    lead?: Task<unknown>,
   ): Task<Jobs[Kind]["output"]> {
     const entry: Entry = { job, memoryMegabytes, onEvent, onEnd: () => {} };
     const ended = new Promise<Ending<unknown>>((resolve) => (entry.onEnd = resolve));
-    // A share is asked for only when a core is idle.
-    if (job.kind === "share") this.start(entry);
+    if (lead) this.start(entry, new Runner(memoryMegabytes, this.entries.get(lead)?.runner));
     else this.waiting.push(entry);
     this.startWaiting();
-    return {
+    const task: Task<Jobs[Kind]["output"]> = {
       ended: ended as Promise<Ending<Jobs[Kind]["output"]>>,
       cancel: (reason) => this.cancel(entry, reason),
     };
+    this.entries.set(task, entry);
+    return task;
   }
 
   private cancel(entry: Entry, reason: string): void {
@@ -64,12 +68,11 @@ export class Pool {
     while (this.quick.size < this.cores && jobCount() < MAX_WORKERS) {
       const entry = this.waiting.pop();
       if (!entry) return;
-      this.start(entry);
+      this.start(entry, this.takeRunner(entry));
     }
   }
 
-  private start(entry: Entry): void {
-    const runner = this.takeRunner(entry);
+  private start(entry: Entry, runner: Runner): void {
     entry.runner = runner;
     this.running.add(entry);
     if (entry.job.kind !== "share") this.quick.add(entry);
@@ -83,7 +86,8 @@ export class Pool {
         clearTimeout(timer);
         this.running.delete(entry);
         this.quick.delete(entry);
-        this.release(runner);
+        if (entry.job.kind === "share") runner.end("its share was done");
+        else this.release(runner);
         entry.onEnd(ending);
         this.startWaiting();
       },

@@ -10,7 +10,7 @@ import { SourceFile } from "../../source/source-file";
 import { isModelFile } from "../paths";
 import { followAdvice } from "./follow-advice";
 import { JobFiles } from "./job-files";
-import type { Job, JobKind, Jobs, WorkerData, WorkerMessage } from "./jobs";
+import type { Assignment, JobKind, Jobs, WorkerData, WorkerMessage } from "./jobs";
 
 const { cancelled } = workerData as WorkerData;
 const post = (message: WorkerMessage): void => parentPort?.postMessage(message);
@@ -45,7 +45,7 @@ function search(
     ...options,
     drawings: true,
     share: taken && sharing({ taken }, isMain),
-    onProgress: (progress) => post({ kind: "progress", progress }),
+    onProgress: (progress) => post({ kind: "progress", progress, hasSplit: taken?.some(Boolean) }),
     onPartial: (partial) => post({ kind: "partial", report: partial }),
   });
   if (taken) closeIfCut(report, taken);
@@ -57,11 +57,12 @@ type Handlers = {
     document: Document,
     options: CheckOptions,
     input: Jobs[Kind]["input"],
+    taken?: Int32Array,
   ) => Jobs[Kind]["output"];
 };
 
 const HANDLERS: Handlers = {
-  check(document, options, { always, taken }) {
+  check(document, options, { always }, taken) {
     const isModel = isModelFile(document.path);
     if (!always && !isModel && !service.isAnnotated(document, options)) return undefined;
     announceLimit(document, options);
@@ -69,7 +70,7 @@ const HANDLERS: Handlers = {
     post({ kind: "accepted" });
     return search(document, options, taken, true);
   },
-  share: (document, options, { taken }) => search(document, options, taken, false),
+  share: (document, options, _, taken) => search(document, options, taken, false),
   checkWithClients: (document, options, clients) =>
     service.check(document, { ...options, clients, drawings: true }),
   carryOver: (document, options, { known, earlierText }) =>
@@ -91,15 +92,15 @@ const HANDLERS: Handlers = {
   outline: (document, options) => outlineOf(sourceOf(document), loadOptions(document, options)),
 };
 
-function run<Kind extends JobKind>(job: Job<Kind>): Jobs[Kind]["output"] {
+function run<Kind extends JobKind>(job: Assignment<Kind>): Jobs[Kind]["output"] {
   files.startJob(job.buffers);
   const options = { ...job.settings, isCancelled: () => Atomics.load(cancelled, 0) !== 0 };
   // Most C files have no annotation, and should not cost a look at the build's settings.
   if (job.kind !== "check") announceLimit(job.document, options);
-  return HANDLERS[job.kind](job.document, options, job.input);
+  return HANDLERS[job.kind](job.document, options, job.input, job.taken);
 }
 
-parentPort?.on("message", (job: Job) => {
+parentPort?.on("message", (job: Assignment) => {
   try {
     post({ kind: "done", output: run(job) });
   } catch (error) {
