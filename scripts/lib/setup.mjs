@@ -34,7 +34,9 @@ export function installWithApt(...packages) {
   if (process.getuid?.() !== 0 || !findOnPath("apt-get")) return;
   const options = { env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } };
   statusOf("apt-get", ["update", "-qq"], options);
-  statusOf("apt-get", ["install", "-qq", "--no-install-recommends", ...packages], options);
+  // A machine that has just started may be installing its updates, which this waits for.
+  const flags = ["-qq", "--no-install-recommends", "-o", "DPkg::Lock::Timeout=300"];
+  statusOf("apt-get", ["install", ...flags, ...packages], options);
 }
 
 function requireNode() {
