@@ -5,8 +5,8 @@ import type { Edit } from "../source/edit";
 import { spanKey, textOf } from "../source/source-file";
 import { withoutConversions, type Expression, type ExpressionOf } from "../syntax/c/tree";
 import type { Node } from "../syntax/c/walk";
-import { holderOf, type Holder } from "./refactor/mirror/cells";
-import { codeTokens, splitAtCommas } from "./refactor/mirror/tokens";
+import { holderOf, type Holder } from "./refactor/holders";
+import { codeTokens, splitAtCommas } from "./refactor/tokens";
 import { insertion } from "./text";
 
 /** A variable or field, or else what it points to. */

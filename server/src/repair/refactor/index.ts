@@ -1,27 +1,46 @@
 import type { Fix } from "../../checks/result";
 import type { Subject } from "../../checks/subject";
-import { claimsLinearizability, makeDurableWithMirror } from "./mirror";
-import type { RefactoringName, RefactoringResult } from "./refactoring";
+import { mirror } from "./mirror";
+import { nbtc } from "./nbtc";
+import {
+  Inapplicable,
+  type Refactoring,
+  type RefactoringName,
+  type RefactoringResult,
+} from "./refactoring";
 
-const REFACTORINGS: Record<RefactoringName, (subject: Subject) => RefactoringResult> = {
-  mirror: makeDurableWithMirror,
-};
+/** In the order in which they get an editor's time. NBTC takes none unless the file has marks. */
+const REFACTORINGS: Record<RefactoringName, Refactoring> = { nbtc, mirror };
 
 /** In milliseconds. The line's other code actions wait for this one. */
 const LONGEST_FOR_AN_OFFER = 10_000;
 
-export function refactor(subject: Subject, name: RefactoringName): RefactoringResult {
-  return REFACTORINGS[name](subject);
+function attempt(refactoring: Refactoring, subject: Subject): RefactoringResult {
+  const { unit } = subject.program;
+  if (!unit) return { kind: "refused", reason: "it rewrites only C and `.fence` files" };
+  try {
+    const edits = refactoring.checkedEdits(subject, unit);
+    return { kind: "refactored", fix: { title: refactoring.title, edits } };
+  } catch (error) {
+    if (!(error instanceof Inapplicable)) throw error;
+    return { kind: "refused", reason: error.message };
+  }
 }
 
-/** Each takes a search, and editors ask at every move, so only an object's claim has any. */
+export function refactor(subject: Subject, name: RefactoringName): RefactoringResult {
+  return attempt(REFACTORINGS[name], subject);
+}
+
+/** Each takes a search, and editors ask at every move, so only a few annotations have any. */
 export function refactoringsOnLine(subject: Subject, line: number): Fix[] {
   const { source, unit } = subject.program;
-  const claims = unit?.annotations.filter(claimsLinearizability) ?? [];
-  if (!claims.some(({ span }) => span.file === source && source.position(span.start).line === line))
-    return [];
+  const onLine = (unit?.annotations ?? []).filter(
+    ({ span }) => span.file === source && source.position(span.start).line === line,
+  );
   const deadline = Math.min(subject.bounds.deadline ?? Infinity, Date.now() + LONGEST_FOR_AN_OFFER);
   const hurried = { ...subject, bounds: { ...subject.bounds, deadline } };
-  const results = Object.values(REFACTORINGS).map((refactoring) => refactoring(hurried));
-  return results.flatMap((result) => (result.kind === "refactored" ? [result.fix] : []));
+  return Object.values(REFACTORINGS)
+    .filter((refactoring) => onLine.some((annotation) => refactoring.isOfferedAt(annotation)))
+    .map((refactoring) => attempt(refactoring, hurried))
+    .flatMap((result) => (result.kind === "refactored" ? [result.fix] : []));
 }

@@ -1,9 +1,6 @@
 // Turns each access to a cell into a call of mirror.h, and persists new blocks as they are linked.
-import type { Edit } from "../../../source/edit";
-import type { SourceFile } from "../../../source/source-file";
 import { fetchOperation, type IntrinsicName } from "../../../syntax/c/intrinsics";
 import { spell } from "../../../syntax/c/spell";
-import type { CodeSpan } from "../../../syntax/c/token";
 import type {
   Expression,
   ExpressionOf,
@@ -11,18 +8,19 @@ import type {
   Variable,
 } from "../../../syntax/c/tree";
 import { walk, type Node } from "../../../syntax/c/walk";
-import { insertion } from "../../text";
-import { Inapplicable } from "../refactoring";
+import type { CodeEditor } from "../code-editor";
+import { ingredientsOf, localRead, type Flow } from "../flow";
 import {
-  firstCellOffset,
+  blockOf,
   holderOf,
   objectOf,
+  requireNoCopyOfCells,
   requireZeroCells,
   wholeOf,
   type Holder,
-} from "./cells";
-import { ingredientsOf, localRead, type Flow } from "./flow";
-import { codeTokens, splitAtCommas } from "./tokens";
+} from "../holders";
+import { Inapplicable } from "../refactoring";
+import { WRAPPER } from "./cells";
 
 /** The call's name after `patomic_`, and how many of the arguments it keeps. */
 type Replacement = [name: string, kept: number];
@@ -48,24 +46,14 @@ function replacementOf({ name, type }: ExpressionOf<"intrinsic">): Replacement |
   return isSupported ? [`fetch_${fetch.operator}`, 2] : undefined;
 }
 
-/** `p` of `p->a.b[i]`. */
-function blockOf(lvalue: Expression): Expression | undefined {
-  const whole = wholeOf(lvalue);
-  if (whole.kind === "member") return blockOf(whole.object);
-  return whole.kind === "dereference" ? whole.pointer : undefined;
-}
-
 export class AccessRewriter {
-  readonly edits: Edit[] = [];
   private readonly rewritten = new Set<Node>();
-  /** A macro may expand its argument twice, but the text is changed once. */
-  private readonly changes = new Set<string>();
   /** The new blocks that other threads may have reached, by this point of the text. */
   private readonly escaped = new Set<Variable | undefined>();
   private isSetUp = false;
 
   constructor(
-    private readonly source: SourceFile,
+    private readonly editor: CodeEditor,
     private readonly cells: ReadonlySet<Holder>,
     private readonly flow: Flow,
   ) {}
@@ -81,16 +69,18 @@ export class AccessRewriter {
       case "intrinsic":
         return this.intrinsic(node);
       case "read":
-        if (this.takes(node.operand)) this.wrap(node.operand.span, "patomic_load(&");
+        if (this.takes(node.operand)) this.editor.readByCall(node.operand, "patomic_load");
         return;
       case "assign":
         return this.assignment(node);
       case "call":
         return node.args.forEach((argument) => this.escaped.add(localRead(argument)));
       case "declaration":
-        return node.variables.forEach((variable) => requireZeroCells(variable, this.cells));
+        return node.variables.forEach((variable) =>
+          requireZeroCells(variable, this.cells, WRAPPER),
+        );
       case "compoundLiteral":
-        return requireZeroCells(node.variable, this.cells);
+        return requireZeroCells(node.variable, this.cells, WRAPPER);
       case "variable":
       case "member":
         if (!this.isCell(node) || this.rewritten.has(node)) return;
@@ -108,10 +98,7 @@ export class AccessRewriter {
 
   /** Whether the lvalue is a cell, whose access the caller must then rewrite. */
   private takes(lvalue: Expression): boolean {
-    if (firstCellOffset(lvalue.type, this.cells) < Infinity) {
-      const reason = `\`${spell(lvalue)}\` is copied whole, and would hold a \`patomic\``;
-      throw new Inapplicable(reason, lvalue.span);
-    }
+    requireNoCopyOfCells(lvalue, this.cells, WRAPPER);
     this.rewritten.add(wholeOf(lvalue));
     return this.isCell(lvalue);
   }
@@ -121,30 +108,20 @@ export class AccessRewriter {
     if (!object || !this.takes(object)) return;
     const replacement = replacementOf(node);
     if (!replacement) throw new Inapplicable(`mirror.h has no \`${node.written}\``, node.span);
-    if (!this.isFirstChange(node.span, "call")) return;
     const [name, kept] = replacement;
-    const [callee, ...rest] = codeTokens(node.span);
-    const args = splitAtCommas(rest.slice(1, -1));
-    const isDirect = callee.text === node.written || callee.text.startsWith("atomic_");
-    if (!isDirect || args.length < kept) throw this.inMacro(node.span);
-
     const called = name === "store" ? this.storeTo(object) : name;
-    this.replace(callee.start, callee.end, `patomic_${called}`);
-    if (args.length > kept) this.replace(args[kept - 1].at(-1)!.end, node.span.end - 1, "");
+    this.editor.redirect(node, `patomic_${called}`, kept);
     if (kept > 1) this.publish(node.args[kept - 1]);
   }
 
-  private assignment({ target, value, span }: ExpressionOf<"assign">): void {
+  private assignment(node: ExpressionOf<"assign">): void {
+    const { target, value } = node;
     if (!this.takes(target)) {
       // A block that hangs from another by a plain pointer must persist too.
       if (blockOf(target)) this.publish(value);
       return;
     }
-    if (!this.wrap(span, `patomic_${this.storeTo(target)}(&`)) return;
-    const tokens = codeTokens(span);
-    const sign = tokens.findIndex(({ text, start }) => text === "=" && start >= target.span.end);
-    if (sign < 1) throw this.inMacro(span);
-    this.replace(tokens[sign - 1].end, tokens[sign].end, ",");
+    this.editor.assignByCall(node, `patomic_${this.storeTo(target)}`);
     this.publish(value);
   }
 
@@ -161,33 +138,9 @@ export class AccessRewriter {
     const isCast = value.kind === "convert" && value.operand.kind !== "intrinsic";
     if (hasSize && !isCast && this.flow.isNew(value)) {
       this.escaped.add(localRead(value));
-      this.wrap(value.span, "mirror_publish(");
+      this.editor.wrap(value.span, "mirror_publish(");
     } else {
       for (const part of ingredientsOf(value)) this.publish(part);
     }
-  }
-
-  private inMacro(span: CodeSpan): Inapplicable {
-    return new Inapplicable("it cannot rewrite an access that a macro makes", span);
-  }
-
-  private isFirstChange(span: CodeSpan, change: string): boolean {
-    if (span.file !== this.source) throw new Inapplicable("it edits no included file", span);
-    if (span.fromMacro) throw this.inMacro(span);
-    const key = `${span.start} ${span.end} ${change}`;
-    const isFirst = !this.changes.has(key);
-    this.changes.add(key);
-    return isFirst;
-  }
-
-  private wrap(span: CodeSpan, opening: string): boolean {
-    if (!this.isFirstChange(span, opening)) return false;
-    this.edits.push(insertion(this.source, span.start, opening));
-    this.edits.push(insertion(this.source, span.end, ")"));
-    return true;
-  }
-
-  private replace(start: number, end: number, newText: string): void {
-    this.edits.push({ span: this.source.span(start, end), newText });
   }
 }

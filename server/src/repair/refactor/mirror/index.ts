@@ -1,41 +1,33 @@
 // "Make durable with Mirror": see docs/refactorings.md.
-import type { Subject } from "../../../checks/subject";
 import { builtInModel } from "../../../models/built-in";
 import type { Edit } from "../../../source/edit";
 import type { Annotation } from "../../../syntax/annotations/annotation";
-import { tokenize } from "../../../syntax/c/lexer";
 import type { FunctionDefinition } from "../../../syntax/c/tree";
 import type { TranslationUnit } from "../../../syntax/c/unit";
 import { reachableNodes } from "../../../syntax/c/walk";
-import { insertion, joinEdits, linesAfter } from "../../text";
+import { insertion, joinEdits } from "../../text";
 import { verify } from "../../verify";
-import { Inapplicable, placeOf, type RefactoringResult } from "../refactoring";
+import { CodeEditor } from "../code-editor";
+import { includeHeader, redeclareCells } from "../declarations";
+import { Flow } from "../flow";
+import { requireZeroCells } from "../holders";
+import {
+  claimsLinearizability,
+  Inapplicable,
+  requireClean,
+  type Refactoring,
+} from "../refactoring";
 import { AccessRewriter } from "./accesses";
-import { findCells, requireZeroCells } from "./cells";
-import { redeclareCells } from "./declarations";
-import { Flow } from "./flow";
+import { findCells, WRAPPER } from "./cells";
 import { RecoveryWriter } from "./recovery";
 
-const TITLE = "Make durable with Mirror";
 const CLAIM = "durably linearizable";
 const MODEL = "px86";
-
-export function claimsLinearizability({ kind }: Annotation): boolean {
-  return kind === "synchronizing" || kind.endsWith("linearizable");
-}
 
 /** The other claims say something that durability does not, so they stay. */
 function isSuperseded(claim: Annotation): boolean {
   if (claim.kind === "linearizable") return !claim.inRealTime;
   return claim.kind.endsWith(CLAIM);
-}
-
-function includeHeader({ source, includes }: TranslationUnit, before: number): Edit {
-  const directive = "#include <mirror.h>";
-  const last = includes.findLast(({ span }) => span.file === source && span.end < before);
-  if (last) return linesAfter(source, last.span.start, [directive]);
-  const first = tokenize(source.span(0, source.text.length)).find(({ kind }) => kind !== "comment");
-  return insertion(source, first!.start, directive + source.newline.repeat(2));
 }
 
 function codeEdits(unit: TranslationUnit): { edits: Edit[]; recovery: string[] } {
@@ -55,7 +47,7 @@ function codeEdits(unit: TranslationUnit): { edits: Edit[]; recovery: string[] }
   if (unit.recovery.length > 0) {
     throw new Inapplicable("the file already has a recovery", unit.recovery[0].nameSpan);
   }
-  for (const global of unit.globals) requireZeroCells(global, cells);
+  for (const global of unit.globals) requireZeroCells(global, cells, WRAPPER);
 
   const running: FunctionDefinition[] = [
     ...operations.map(({ definition }) => definition),
@@ -66,14 +58,15 @@ function codeEdits(unit: TranslationUnit): { edits: Edit[]; recovery: string[] }
   const concurrent = new Set(running.flatMap(reachableNodes));
   const initial = new Set(unit.init.flatMap(reachableNodes));
   const flow = new Flow(functions);
-  const declarations = redeclareCells(unit, cells);
-  const accesses = new AccessRewriter(unit.source, cells, flow);
+  const declarations = redeclareCells(unit, cells, WRAPPER);
+  const editor = new CodeEditor(unit.source);
+  const accesses = new AccessRewriter(editor, cells, flow);
   for (const each of functions) {
     accesses.rewrite(each, initial.has(each.body) && !concurrent.has(each.body));
   }
-  const header = includeHeader(unit, Math.min(...declarations.map(({ span }) => span.start)));
+  const header = includeHeader(unit, "mirror.h", declarations);
   return {
-    edits: [header, ...declarations, ...accesses.edits],
+    edits: [header, ...declarations, ...editor.edits],
     recovery: new RecoveryWriter(unit, cells, flow).lines(),
   };
 }
@@ -92,25 +85,14 @@ function editsFor(unit: TranslationUnit, keepsModels: boolean): Edit[] {
   return joinEdits([...edits, insertion(source, source.text.length, ending.join(source.newline))]);
 }
 
-export function makeDurableWithMirror(subject: Subject): RefactoringResult {
-  const { unit } = subject.program;
-  if (!unit) return { kind: "refused", reason: "it rewrites only C and `.fence` files" };
-  const keepsModels = subject.models.every(({ hasPersistency }) => hasPersistency);
-  let edits: Edit[];
-  try {
-    edits = editsFor(unit, keepsModels);
-  } catch (error) {
-    if (!(error instanceof Inapplicable)) throw error;
-    return { kind: "refused", reason: error.message };
-  }
-  const models = keepsModels ? subject.models : [builtInModel(MODEL)!];
-  const failure = verify({ ...subject, models }, edits);
-  if (!failure) return { kind: "refactored", fix: { title: TITLE, edits } };
-  const { code, message, span } = failure.finding;
-  const place = failure.original(span);
-  const reason =
-    code === "incomplete"
-      ? `the result could not be verified, since ${message}; try fewer threads or calls`
-      : `the result would not check clean: ${message}${place ? ` (${placeOf(place)})` : ""}`;
-  return { kind: "refused", reason };
-}
+export const mirror: Refactoring = {
+  title: "Make durable with Mirror",
+  isOfferedAt: claimsLinearizability,
+  checkedEdits(subject, unit) {
+    const keepsModels = subject.models.every(({ hasPersistency }) => hasPersistency);
+    const edits = editsFor(unit, keepsModels);
+    const models = keepsModels ? subject.models : [builtInModel(MODEL)!];
+    requireClean(verify({ ...subject, models }, edits));
+    return edits;
+  },
+};

@@ -1,9 +1,9 @@
 // Writes the recovery: a traversal from the globals that restores each cached replica.
 import { innermost, type RecordInfo, type Type } from "../../../syntax/c/types";
 import type { TranslationUnit } from "../../../syntax/c/unit";
-import type { Holder } from "./cells";
-import { recordName } from "./declarations";
-import type { Flow } from "./flow";
+import { recordName } from "../declarations";
+import type { Flow } from "../flow";
+import type { Holder } from "../holders";
 
 const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 

@@ -4,20 +4,20 @@ import {
   type Expression,
   type FunctionDefinition,
   type Variable,
-} from "../../../syntax/c/tree";
-import { innermost, type RecordInfo, type Type } from "../../../syntax/c/types";
-import { walk, type Node } from "../../../syntax/c/walk";
-import { holderOf, objectOf, valueWrittenBy, type Holder } from "./cells";
+} from "../../syntax/c/tree";
+import { innermost, type RecordInfo, type Type } from "../../syntax/c/types";
+import { walk, type Node } from "../../syntax/c/walk";
+import { holderOf, isZero, objectOf, valueWrittenBy, wholeOf, type Holder } from "./holders";
 
 type Sink = Holder | FunctionDefinition;
 
-const ALLOCATORS = /^__fenceline_(malloc|calloc|aligned_alloc)$/;
+export const ALLOCATORS = /^__fenceline_(malloc|calloc|aligned_alloc)$/;
 
 function recordBehind(type: Type): RecordInfo | undefined {
   return type.kind === "pointer" && type.target.kind === "record" ? type.target.record : undefined;
 }
 
-function calleeOf({ callee }: { callee: Expression }): FunctionDefinition | undefined {
+export function calleeOf({ callee }: { callee: Expression }): FunctionDefinition | undefined {
   const named = callee.kind === "address" ? callee.operand : callee;
   return named.kind === "function" ? named.symbol.definition?.() : undefined;
 }
@@ -55,6 +55,30 @@ export class Flow {
     );
     const deeper = new Set([...seen, sink]);
     return sources.length > 0 && sources.every((source) => this.isNew(source, deeper));
+  }
+
+  /** Whether the pointer leads only to new blocks and to locals, as an out parameter does. */
+  isPrivate(pointer: Expression, seen: ReadonlySet<Sink> = new Set()): boolean {
+    const bare = withoutConversions(pointer);
+    if (bare.kind === "integer" || this.isNew(bare)) return true;
+    if (bare.kind === "offset") return this.isPrivate(bare.pointer, seen);
+    if (bare.kind === "address") return this.isOwn(bare.operand, seen);
+    const local = localRead(bare);
+    if (!local) return false;
+    if (seen.has(local)) return true;
+    const sources = this.sources.get(local) ?? [];
+    if (sources.length === 0 && recordBehind(local.type)) return false;
+    // A local whose address is taken may be given a value through it.
+    if (local.addressUses > 0 && sources.every(isZero)) return false;
+    return sources.every((source) => this.isPrivate(source, new Set([...seen, local])));
+  }
+
+  /** Whether the lvalue is its thread's own. */
+  isOwn(lvalue: Expression, seen: ReadonlySet<Sink> = new Set()): boolean {
+    const whole = wholeOf(lvalue);
+    if (whole.kind === "member") return this.isOwn(whole.object, seen);
+    if (whole.kind === "dereference") return this.isPrivate(whole.pointer, seen);
+    return whole.kind !== "variable" || whole.variable.storage !== "static";
   }
 
   private add(sink: Sink | undefined, value: Expression | undefined): void {

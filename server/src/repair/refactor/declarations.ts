@@ -1,11 +1,12 @@
-// Declares each cell as `patomic(T)`, apart from whatever shared its declaration.
-import type { Edit } from "../../../source/edit";
-import type { Token } from "../../../syntax/c/token";
-import { innermost, typeName, unqualified, type RecordInfo } from "../../../syntax/c/types";
-import type { TranslationUnit } from "../../../syntax/c/unit";
-import { indentationAt, linesAfter, startsLine } from "../../text";
-import { Inapplicable } from "../refactoring";
-import { isZero, type Holder } from "./cells";
+// Declares each cell with its wider type, apart from whatever shared its declaration.
+import type { Edit } from "../../source/edit";
+import { tokenize } from "../../syntax/c/lexer";
+import type { Token } from "../../syntax/c/token";
+import { innermost, typeName, unqualified, type RecordInfo, type Type } from "../../syntax/c/types";
+import type { TranslationUnit } from "../../syntax/c/unit";
+import { indentationAt, insertion, linesAfter, startsLine } from "../text";
+import { Inapplicable } from "./refactoring";
+import { isZero, type Holder } from "./holders";
 import { codeTokens, nesting, outermost, splitAtCommas, textOfTokens } from "./tokens";
 
 /** As a declaration would spell it. */
@@ -18,8 +19,13 @@ export function recordName({ scope }: TranslationUnit, record: RecordInfo): stri
   throw new Inapplicable("a struct that the object points to has neither a tag nor a typedef");
 }
 
-function valueTypeOf(unit: TranslationUnit, cell: Holder, specifiers: Token[]): string {
-  const type = unqualified(innermost(cell.type));
+/** The type of a cell's values. An integer keeps a typedef's name from among the `specifiers`. */
+export function valueTypeOf(
+  unit: TranslationUnit,
+  declared: Type,
+  specifiers: Token[] = [],
+): string {
+  const type = unqualified(innermost(declared));
   if (type.kind === "pointer") {
     const { target } = type;
     return target.kind === "record" ? `${recordName(unit, target.record)} *` : typeName(type);
@@ -32,7 +38,7 @@ function valueTypeOf(unit: TranslationUnit, cell: Holder, specifiers: Token[]): 
 }
 
 /** The declaration around the name at `index`, with its semicolon. */
-function declarationAround(tokens: Token[], index: number): Token[] {
+export function declarationAround(tokens: Token[], index: number): Token[] {
   let start = index;
   for (let at = index - 1, depth = 0; at >= 0; at--) {
     const { text } = tokens[at];
@@ -52,16 +58,21 @@ function beforeInitializer(declarator: Token[]): Token[] {
 }
 
 /** How many tokens of a declaration's first part are its specifiers. */
-function specifierCount(part: Token[]): number {
+export function specifierCount(part: Token[]): number {
   const outer = beforeInitializer(outermost(part));
   const star = outer.find(({ text }) => text === "*");
   return part.indexOf(star ?? outer.findLast(({ kind }) => kind === "name")!);
 }
 
+/** The name of a typedef for the wider type, if it has one. */
+type AliasOf = (cell: Holder) => string | undefined;
+
 function redeclare(
   unit: TranslationUnit,
   declaration: Token[],
   cells: Map<number, Holder>,
+  wrapper: string,
+  aliasOf: AliasOf,
 ): Edit[] {
   const { source } = unit;
   const [first, ...others] = splitAtCommas(declaration.slice(0, -1));
@@ -77,14 +88,14 @@ function redeclare(
       continue;
     }
     const cell = cells.get(declarator[name].start)!;
-    const type = valueTypeOf(unit, cell, specifiers);
+    const type = aliasOf(cell) ?? `${wrapper}(${valueTypeOf(unit, cell.type, specifiers)})`;
     if ("storage" in cell && cell.initializer?.some(({ value }) => !isZero(value))) {
       const value = declarator.slice(beforeInitializer(declarator).length + 1);
       const text = textOfTokens(value).replace(/\s*[\r\n]\s*/g, " ");
-      setUp.push(`//@ init: patomic_init(&${cell.name}, ${text});`);
+      setUp.push(`//@ init: ${wrapper}_init(&${cell.name}, ${text});`);
     }
     const named = textOfTokens(beforeInitializer(declarator.slice(name)));
-    lines.push(`${storage}patomic(${type}) ${named};`);
+    lines.push(`${storage}${type} ${named};`);
   }
   const { start } = declaration[0];
   const staysDeclared = kept.length > 0 || specifiers.some(({ text }) => text === "{");
@@ -96,7 +107,13 @@ function redeclare(
   return setUp.length > 0 ? [edit, linesAfter(source, end, setUp)] : [edit];
 }
 
-export function redeclareCells(unit: TranslationUnit, cells: ReadonlySet<Holder>): Edit[] {
+/** `wrapper` is the macro that makes the wider type. */
+export function redeclareCells(
+  unit: TranslationUnit,
+  cells: ReadonlySet<Holder>,
+  wrapper: string,
+  aliasOf: AliasOf = () => undefined,
+): Edit[] {
   const { source } = unit;
   const tokens = codeTokens(source.span(0, source.text.length));
   const byStart = new Map([...cells].map((cell) => [cell.span.start, cell]));
@@ -108,7 +125,21 @@ export function redeclareCells(unit: TranslationUnit, cells: ReadonlySet<Holder>
     if (declaration.length === 0 || specifierCount(splitAtCommas(declaration)[0]) < 1) {
       throw new Inapplicable(`it cannot rewrite the declaration of \`${name}\``, span);
     }
-    edits.set(declaration[0], redeclare(unit, declaration, byStart));
+    edits.set(declaration[0], redeclare(unit, declaration, byStart, wrapper, aliasOf));
   }
   return [...edits.values()].flat();
+}
+
+/** It comes before all the `uses`. */
+export function includeHeader(
+  { source, includes }: TranslationUnit,
+  name: string,
+  uses: readonly Edit[],
+): Edit {
+  const directive = `#include <${name}>`;
+  const before = Math.min(...uses.map(({ span }) => span.start));
+  const last = includes.findLast(({ span }) => span.file === source && span.end < before);
+  if (last) return linesAfter(source, last.span.start, [directive]);
+  const first = tokenize(source.span(0, source.text.length)).find(({ kind }) => kind !== "comment");
+  return insertion(source, Math.min(first!.start, before), directive + source.newline.repeat(2));
 }

@@ -1,7 +1,7 @@
 // The tokens of code as it is written, for the punctuation that the tree does not keep.
-import type { Span } from "../../../source/source-file";
-import { tokenize } from "../../../syntax/c/lexer";
-import type { Token } from "../../../syntax/c/token";
+import type { Span } from "../../source/source-file";
+import { tokenize } from "../../syntax/c/lexer";
+import type { Token } from "../../syntax/c/token";
 
 /** Without comments and directives. */
 export function codeTokens(span: Span): Token[] {
