@@ -12,7 +12,11 @@ describe("reading", () => {
     "//@always:y == 1 // a remark, with ( and '",
     "// @ always: y == 1",
     "///@ ALWAYS: y == 1",
+    "//\u00a0@\u3000always: y == 1",
+    "//\u200b@\u200balways: y == 1",
+    "//＠ always: y == 1",
     "/*@ always: y == 1 */",
+    "/**\n * @ always: y == 1\n */",
     "/*@ model sc\n    always: x == 0 && // first\n       y == 1\n*/",
     "/*@\n * observe x,\n *   y\n * always: y == 1\n */",
     "/*@ always:\n  @   y == 1\n  @*/",
@@ -21,6 +25,7 @@ describe("reading", () => {
     "#if 0\n//@ always: y == 2\n#else\n//@ always: y == 1\n#endif",
   ])("%j is one claim", (annotation) => {
     expect(claimsOf(program + annotation)).toEqual(["always false"]);
+    expect(createService({}).isAnnotated({ path: "a.c", text: annotation })).toBe(true);
   });
 
   test.each([
@@ -61,6 +66,7 @@ describe("reading", () => {
   test("other tools' comments are left alone", () => {
     const doxygen = "//@{\n/** @brief Runs.\n * @note robust */\n// @note a\n// @param x\n//@}\n";
     expect(readingErrors(program + doxygen)).toEqual([]);
+    expect(readingErrors(`${program}/**\n * @node: in the list\n */`)).toEqual([]);
     expect(
       readingErrors("/*@ requires n > 0;\n  @ ensures \\result > 0; */\nint f(int n);"),
     ).toEqual([]);
@@ -78,6 +84,7 @@ describe("reading", () => {
     ["a.c", "/*@\n * robust\n */", true],
     ["a.c", "//@{\n/** @note x */ /*@ requires x; */", false],
     ["a.s", "#@ thread\nf: ret", true],
+    ["a.s", ".zerofill __DATA,__bss,_node,4,2 ## @node", false],
     ["a.s", "init: # @init\n.type node,@object # @node", false],
   ])("%s with %j asks to be checked: %s", (path, text, expected) => {
     expect(createService({}).isAnnotated({ path, text })).toBe(expected);

@@ -209,8 +209,10 @@ test("a loose or upper-case annotation counts, even where a folder's files are p
   const loosened = (text) => text.replace(/@ (model|thread|after crash)/g, (word) => ` ${word}`);
   const shouted = (text) =>
     text.replace(/@ (model \w+|thread|after crash)/g, (w) => w.toUpperCase());
+  const doubled = (text) => text.replace(/([/#;])@/g, "$1$1@");
+  const pasted = (text) => text.replaceAll("@ ", "\u200b@\u00a0");
   const texts = Object.entries({ c: UNFENCED.replace(/.*clwb.*\n/, ""), s: GNU, asm: NASM });
-  const forms = [loosened, shouted].flatMap((change, i) =>
+  const forms = [loosened, shouted, doubled, pasted].flatMap((change, i) =>
     texts.map(([extension, text]) => [`${i}.${extension}`, change(text)]),
   );
   const { files } = project(Object.fromEntries(forms)).json("check", ".");

@@ -35,6 +35,13 @@ describe("the format", () => {
     }
   });
 
+  test("keywords may be in capitals, which are still names where they are compared", () => {
+    const ending = (final) => table("X86 t", "NOT=1", [["MOV [x],$1"], ["MOV EAX,[x]"]], final);
+    const final = "LOCATIONS [x;]\nFILTER NOT 1:EAX=0\nForall (NOT=1 /\\ TRUE)";
+    expect(outcomesOf(ending(final), path)).toEqual(["NOT=1 x=1"]);
+    expect(observed(ending("~EXISTS (x=2 \\/ FALSE)"))).toBe("never");
+  });
+
   test("keys come in herd7's order and spelling", () => {
     const text = table(
       "RISCV t",
@@ -261,6 +268,8 @@ describe("refusals", () => {
     [table("AArch64 t", "", [["NOP | NOP"]], ""), "syntax", ";"],
     [table("AArch64 t", "", [["NOP (* open"]], ""), "syntax", "(*"],
     [table("AArch64 t", "", [["NOP /* open"]], ""), "syntax", "/*"],
+    [table("AArch64 t\n//@ model sc", "", [["NOP"]], ""), "unsupported", "model"],
+    [table("AArch64 t", "", [["NOP"]], "(* @ unroll 2 *)"), "unsupported", "unroll"],
     ["", "syntax", ""],
   ])("%j", (text, code, at) => expect(problemsOf(text, path)).toMatchObject([{ code, at }]));
 

@@ -2,6 +2,7 @@ import { textOf, type SourceFile, type Span } from "../../source/source-file";
 import type { Comment } from "./annotation";
 import { isForeignIgnore } from "./ignore";
 import { leadingKeyword, nearKeyword } from "./keywords";
+import { markEnd, marksIn } from "./mark";
 
 /** The lines of what may be one annotation. */
 export interface Entry {
@@ -10,27 +11,32 @@ export interface Entry {
   isLoose: boolean;
 }
 
-const MARK = /^[/*!]?\s*@/;
-
 /** Whether the comment is clang's `name: # @name`, which it writes beside every symbol. */
 function echoesItsLine(file: SourceFile, markStart: number, rest: string): boolean {
   const symbol = /^[\w.$]+(?=\s*$)/.exec(rest)?.[0];
   if (symbol === undefined) return false;
   const { line, character } = file.position(markStart);
   const before = file.lineText(line).slice(0, character);
-  return /^\s*(?:\.\w+\s+|(?=[\w.$]+:))_?([\w.$]+)/.exec(before)?.[1] === symbol.replace(/^_/, "");
+  const named = /^\s*(?:\.\w+\s+([\w.$,]+)|([\w.$]+):)/.exec(before);
+  const bare = (name: string): string => name.replace(/^_/, "");
+  return (named?.[1] ?? named?.[2])?.split(",").map(bare).includes(bare(symbol)) ?? false;
 }
 
-/** Whether the file has an annotation, or a slip for one. It does not look at string quotes. */
-export function hasAnnotation(source: SourceFile): boolean {
-  const marks = /(?:\/\/|#|;)[/!]?[ \t]*@[ \t]*|\/\*[*!]?\s*@[\s@*]*/g;
-  for (const mark of source.text.matchAll(marks)) {
+/** The keyword of the file's first annotation, or a slip for one. */
+export function firstAnnotation(source: SourceFile): Span | undefined {
+  for (const mark of marksIn(source.text)) {
     const start = mark.index + mark[0].length;
     const rest = source.text.slice(start, start + 80).split(/[\r\n]/)[0];
-    if ((!leadingKeyword(rest) && !nearKeyword(rest)) || isForeignIgnore(rest)) continue;
-    if (!/\s@$/.test(mark[0]) || !echoesItsLine(source, mark.index, rest)) return true;
+    const match = leadingKeyword(rest) ?? nearKeyword(rest);
+    if (!match || isForeignIgnore(rest)) continue;
+    if (/\s@$/.test(mark[0]) && echoesItsLine(source, mark.index, rest)) continue;
+    return source.span(start, start + match.length);
   }
-  return false;
+  return undefined;
+}
+
+export function hasAnnotation(source: SourceFile): boolean {
+  return firstAnnotation(source) !== undefined;
 }
 
 export function trimmed(span: Span): Span {
@@ -98,13 +104,13 @@ function ignoreInRemark(remark: Span): Entry[] {
 
 export function entriesOf({ body, isBlock }: Comment): Entry[] {
   const text = textOf(body);
-  const mark = MARK.exec(text)?.[0];
-  if (mark === undefined) return [];
-  const rest = text.slice(mark.length);
-  const isLoose = mark.length > 1;
+  const end = markEnd(body.file.text, body.start);
+  if (end === body.start || end > body.end) return [];
+  const rest = text.slice(end - body.start);
+  const isLoose = end > body.start + 1;
   if (/^[{}]/.test(rest) || (isLoose && echoesItsLine(body.file, body.start, rest))) return [];
   if (isLoose && isForeignIgnore(rest.trimStart())) return [];
-  const content = body.file.span(body.start + mark.length, body.end);
+  const content = body.file.span(end, body.end);
   if (!isBlock) {
     const line = withoutRemark(content);
     const own = line.end > line.start ? [{ lines: [line], isLoose }] : [];

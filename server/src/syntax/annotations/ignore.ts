@@ -4,6 +4,7 @@ import { encloses, textOf, type SourceFile, type Span } from "../../source/sourc
 import { closest, didYouMean } from "../../source/suggest";
 import type { Annotation, AnnotationBody, Comment, Ignore } from "./annotation";
 import type { Cursor } from "./cursor";
+import { isOnlyMarks } from "./mark";
 
 /** `@ignore` is a tag of JSDoc and others too. There it is ours only before one of our codes. */
 export function isForeignIgnore(text: string): boolean {
@@ -36,7 +37,7 @@ function wholeLines(file: SourceFile, from: number, to = from): Span {
 /** Whether its line has code, or another annotation, before it. */
 function isTrailing({ file, start }: Span): boolean {
   const before = file.text.slice(start - file.position(start).character, start);
-  return /[^\s/*!#;@]/.test(before.replace(/\/\*(?!\s*@).*?\*\//g, ""));
+  return !isOnlyMarks(before.replace(/\/\*(?!\s*@).*?\*\//g, ""));
 }
 
 function nextCode({ body, isBlock }: Comment): Span {

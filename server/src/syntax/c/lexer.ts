@@ -1,6 +1,7 @@
 import { Refusal } from "../../source/diagnostic";
 import type { Span } from "../../source/source-file";
 import { LimitExceeded, LIMITS } from "./limits";
+import { markEnd } from "../annotations/mark";
 import { makeToken, type Token, type TokenKind } from "./token";
 
 const NAME = /[\w$]*/y;
@@ -9,7 +10,6 @@ const NUMBER_PART = /[\w.]*/y;
 const PUNCTUATOR =
   /==>|\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^<>=!]=?|[()[\]{}.,;:?~#]/y;
 const REST_OF_LINE = /[^\r\n]*/y;
-const ANNOTATION_MARK = /[/*!]?\s*@/y;
 
 function endOf(pattern: RegExp, text: string, start: number): number {
   pattern.lastIndex = start;
@@ -96,8 +96,8 @@ export function tokenize(span: Span, isAssembly = false): Token[] {
       if (end < 0) {
         throw new Refusal("syntax", "this comment is never closed", spliced.slice(at, at + 2));
       }
-      const markEnd = endOf(ANNOTATION_MARK, text, at + 2);
-      if (markEnd > at + 2 && markEnd <= end) {
+      const afterMark = markEnd(text, at + 2);
+      if (afterMark > at + 2 && afterMark <= end) {
         tokens.push(makeToken("comment", mark, spliced.slice(at + 2, end)));
       }
       at = mark === "//" ? end : end + 2;

@@ -60,10 +60,21 @@ class Parser {
     if (this.peek().kind === "string" || (this.position > 0 && this.peek().kind === "name")) {
       this.position++;
     }
+    this.refuseLostStatement(0, [...TESTS, "let", "include"]);
     this.accept("catdep");
     const statements = this.statements();
     if (this.peek().kind !== "end") throw this.expected("a definition or a check");
     return statements;
+  }
+
+  /** The tokens since `first` are passed over, and so would be a keyword in capitals among them. */
+  private refuseLostStatement(first: number, keywords: string[]): void {
+    const lost = this.tokens
+      .slice(first, this.position)
+      .find(({ kind, text }) => kind === "name" && keywords.includes(text.toLowerCase()));
+    if (!lost) return;
+    this.position = this.tokens.indexOf(lost);
+    throw this.expected("a definition or a check");
   }
 
   private peek(ahead = 0): Token {
@@ -172,8 +183,10 @@ class Parser {
     }
     if (this.accept("show", "unshow", "debug")) {
       // These steer herd7's pictures, and herd7 lets them name what does not exist.
+      const first = this.position;
       this.expression();
       this.alias();
+      this.refuseLostStatement(first + 1, [...TESTS, "include"]);
       return [];
     }
     return [this.check()];

@@ -1,7 +1,9 @@
 import { Refusal } from "../../source/diagnostic";
 import { MAX_THREADS, requireAtMost, tooMany } from "../../source/limits";
-import type { SourceFile } from "../../source/source-file";
+import { textOf, type SourceFile } from "../../source/source-file";
 import { didYouMean } from "../../source/suggest";
+import { firstAnnotation } from "../annotations/entries";
+import { leadingKeyword } from "../annotations/keywords";
 import type { Dialect } from "../asm/statement";
 import { parseCThread } from "./c-parser";
 import type { CThread } from "./c-tree";
@@ -41,6 +43,7 @@ function skipBlank(source: SourceFile, start: number): number {
 export function parseLitmus(source: SourceFile): LitmusTest {
   if (source.text.length > MAX_CHARACTERS)
     throw tooMany("characters", MAX_CHARACTERS, source.span(0, 0));
+  refuseAnnotations(source);
   const { architecture, name, end } = parseTitle(source);
   const { headers, brace } = parseHeaders(source, end);
   const init = scan(source, brace, "init");
@@ -55,6 +58,15 @@ export function parseLitmus(source: SourceFile): LitmusTest {
   });
   const final = parseFinal(scan(source, body.end, "final").cursor);
   return { architecture, name, headers, initializers, code, final };
+}
+
+/** To herd one is a remark, but its writer expects it to count. */
+function refuseAnnotations(source: SourceFile): void {
+  const span = firstAnnotation(source);
+  if (!span || !leadingKeyword(textOf(span))) return;
+  const message =
+    "a litmus test takes no annotations; choose its model with `--model`, or in the editor's status bar";
+  throw new Refusal("unsupported", message, span);
 }
 
 function parseTitle(source: SourceFile): {

@@ -21,6 +21,13 @@ function refuseFeature(cursor: Cursor): void {
     throw new Refusal("unsupported", `\`${word}\`: ${feature} not modelled`, cursor.span);
 }
 
+/** In any case. In herd's syntax `NOT` and `True` are names, so they may still be compared. */
+function acceptKeyword(cursor: Cursor, keyword: string): boolean {
+  const isKeyword = cursor.text().toLowerCase() === keyword;
+  const isCompared = /^(==?|!=|<>)$/.test(cursor.text(1));
+  return isKeyword && !isCompared && cursor.accept(cursor.text());
+}
+
 /** Takes `0:` or `P0:`. */
 function acceptThread(cursor: Cursor): number | undefined {
   if (cursor.text(1) !== ":" || !/^P?\d+$/.test(cursor.text())) return undefined;
@@ -135,11 +142,11 @@ function parseImplication(cursor: Cursor, depth: number): Proposition {
 
 function parseAtom(cursor: Cursor, depth: number): Proposition {
   checkDepth(depth, cursor);
-  if (cursor.accept("~") || cursor.accept("not")) {
+  if (cursor.accept("~") || acceptKeyword(cursor, "not")) {
     return { kind: "not", operand: parseAtom(cursor, depth + 1) };
   }
-  if (cursor.accept("true")) return { kind: "and", parts: [] };
-  if (cursor.accept("false")) return { kind: "or", parts: [] };
+  if (acceptKeyword(cursor, "true")) return { kind: "and", parts: [] };
+  if (acceptKeyword(cursor, "false")) return { kind: "or", parts: [] };
   if (cursor.accept("(")) {
     const inner = parseProposition(cursor, depth + 1);
     cursor.expect(")");
@@ -173,7 +180,7 @@ function parseEquality(cursor: Cursor, left: Location): Proposition {
 /** Reads what follows the code: `locations`, `filter` and the condition. */
 export function parseFinal(cursor: Cursor): Final {
   const locations: Final["locations"] = [];
-  if (cursor.accept("locations")) {
+  if (acceptKeyword(cursor, "locations")) {
     cursor.expect("[");
     while (!cursor.accept("]")) {
       const location = parseLocation(cursor);
@@ -183,7 +190,7 @@ export function parseFinal(cursor: Cursor): Final {
       if (cursor.text() !== "]") cursor.expect(";");
     }
   }
-  const filter = cursor.accept("filter") ? parseProposition(cursor, 0) : undefined;
+  const filter = acceptKeyword(cursor, "filter") ? parseProposition(cursor, 0) : undefined;
   if (cursor.done) {
     const proposition: Proposition = { kind: "and", parts: [] };
     return { locations, filter, quantifier: "forall", proposition, span: cursor.span };
@@ -199,10 +206,10 @@ export function parseFinal(cursor: Cursor): Final {
 }
 
 function parseQuantifier(cursor: Cursor): Final["quantifier"] {
-  if (cursor.accept("forall")) return "forall";
-  if (cursor.accept("exists") || cursor.accept("final")) return "exists";
-  if (cursor.accept("~") || cursor.accept("not")) {
-    cursor.expect("exists");
+  if (acceptKeyword(cursor, "forall")) return "forall";
+  if (acceptKeyword(cursor, "exists") || acceptKeyword(cursor, "final")) return "exists";
+  if (cursor.accept("~") || acceptKeyword(cursor, "not")) {
+    if (!acceptKeyword(cursor, "exists")) throw cursor.expected("`exists`");
     return "~exists";
   }
   if (/^(observed|cases)$/i.test(cursor.text())) {

@@ -8,7 +8,7 @@ import type { AsmThread } from "./test";
 
 /** What ends a cell, a row or the table, or starts a comment. */
 const BOUNDARY =
-  /[|;]|\(\*|\/\/[^\r\n]*|\/\*|(?:~\s*)?\b(?:exists|forall|final|locations|filter|[oO]bserved)\b(?!\s*[:,|;)\]])/g;
+  /[|;]|\(\*|\/\/[^\r\n]*|\/\*|(?:~\s*)?\b(?:exists|forall|final|locations|filter|observed)\b(?!\s*[:,|;)\]])/gi;
 
 interface Row {
   cells: Token[][];
