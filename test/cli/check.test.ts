@@ -190,6 +190,16 @@ describe("inputs", () => {
     expect(pathsOf(json("check", "src", "src/plain.c"))).toContain("src/plain.c");
   });
 
+  test("a file of no known kind is read as C, and its last error says so", () => {
+    const { json } = project({ "a.txt": DEKKER, "b.txt": litmus("T"), "c.jsonl": "{}\n{}\n" });
+    const { files } = json("check", "a.txt", "b.txt", "c.jsonl");
+    expect(codesOf(files[0])).toEqual(["forbidden-outcome"]);
+    expect(files.slice(1).map(({ diagnostics }) => diagnostics.at(-1).notes)).toEqual([
+      [expect.stringMatching(/read as C.*\.litmus/)],
+      [expect.stringMatching(/read as C.*fenceline history/)],
+    ]);
+  });
+
   test("a folder with nothing to check is no pass", () => {
     expect(project({ "docs/a.txt": "" }).run("check", "docs").status).toBe(2);
   });

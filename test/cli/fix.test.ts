@@ -19,6 +19,16 @@ describe("fix", () => {
     expect(fixes[0].artifactChanges[0].replacements[0].insertedContent.text).toContain("sfence();");
   });
 
+  test("only an edit that was held to the claims is said to be checked", () => {
+    const unclaimed = "int x;\n//@ thread\nvoid t(void) {\n  x = 1;\n  clwb(&x);\n}\n";
+    const unreplayable = "long x;\nstruct s {};\n//@ memento\nlong f(struct s *m) { return x; }\n";
+    const { run } = project({ "a.fence": UNFENCED, "b.fence": unreplayable, "c.fence": unclaimed });
+    const helpOf = (name) => /^help: .*/m.exec(run("check", name).stdout)[0];
+    expect(helpOf("a.fence")).toBe("help: Insert sfence() (checked with this edit)");
+    expect(helpOf("b.fence")).toMatch(/chkpt.* \(only linted with this edit\)$/);
+    expect(helpOf("c.fence")).toBe("help: Insert sfence() (only linted with this edit)");
+  });
+
   test("--tighten removes a fence, and a hint's diff shows the line that it names", () => {
     const doubled = FENCED.replace("  sfence();\n", "  sfence();\n  sfence();\n");
     const { run } = project({ "a.fence": doubled });

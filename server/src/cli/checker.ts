@@ -5,7 +5,7 @@ import type { CheckOptions, Service } from "../service-types";
 import { SEVERITY, type Code } from "../source/diagnostic";
 import { SourceFile } from "../source/source-file";
 import { readContent, readText, stampOf, whyUnreadable } from "./files";
-import type { Input } from "./inputs";
+import { SOURCE_NAME, type Input } from "./inputs";
 
 export interface Checked {
   report: FileReport;
@@ -40,10 +40,21 @@ export function checkInput(input: Input, options: CheckOptions): Result {
   try {
     if (input.optional && !fileService().isAnnotated(document, options)) return "skipped";
     const report = fileService().check(document, options);
+    noteLanguage(report);
     return { report, text: document.text, seconds: (Date.now() - started) / 1000 };
   } catch (error) {
     return failure(path, "unsupported", `cannot check \`${path}\`: ${internalError(error)}`);
   }
+}
+
+/** A file of no known kind is read as C, which explains its errors if it is something else. */
+function noteLanguage({ path, diagnostics }: FileReport): void {
+  const last = diagnostics.findLast(({ code }) => code === "syntax");
+  if (!last || SOURCE_NAME.test(path) || /(\.cat|fenceline\.json)$/i.test(path)) return;
+  const remedy = /\.(jsonl|edn|log)$/i.test(path)
+    ? "`fenceline history` checks a recorded history"
+    : "name it `.fence`, `.cpp`, `.s`, `.asm` or `.litmus` for another language";
+  last.notes = [...last.notes, `the file was read as C; ${remedy}`];
 }
 
 export function internalError(error: unknown): string {

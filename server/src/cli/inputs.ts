@@ -12,8 +12,8 @@ export interface Input {
   problem?: string;
 }
 
-const SOURCE_NAME = /\.(fence|litmus|c|h|cc|cpp|cxx|hh|hpp|hxx|s|asm)$/i;
-const LITMUS_HEADER = /^\s*(C|X86|X86_64|AArch64|RISCV)[ \t]+\S/;
+export const SOURCE_NAME = /\.(fence|litmus|c|h|cc|cpp|cxx|hh|hpp|hxx|s|asm)$/i;
+const LITMUS_HEADER = /^\s*(C|X86|X86_64|AArch64|RISCV)[ \t]+\S/i;
 
 /** The name under which standard input is checked. Its extension picks the language. */
 export function standardInputName(text: string, chosen: string | undefined): string {

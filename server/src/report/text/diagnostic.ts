@@ -1,4 +1,4 @@
-import type { Severity } from "../../source/diagnostic";
+import type { Code, Severity } from "../../source/diagnostic";
 import { printable } from "../escape";
 import type { DiagnosticReport, FileReport } from "../types";
 import { fixDiff } from "./fix-diff";
@@ -11,6 +11,9 @@ const COLOURS: Record<Severity, keyof Palette> = {
   information: "cyan",
   hint: "cyan",
 };
+
+/** Their fixes are held to the rule that was broken, and not to the file's claims. */
+const LINTS: Code[] = ["not-replayable", "unpersisted-write", "unfenced-flush"];
 
 /** A headline, the source lines with their labels, the notes, and each fix as a diff. */
 export function diagnosticText(
@@ -60,8 +63,7 @@ export function diagnosticText(
     if (earlier.some(({ fixes }) => fixes.some((other) => JSON.stringify(other.edits) === edits))) {
       rows.push(`${help} (the same edit as above)`);
     } else {
-      // A fix for a typing rule is held to the rules again, but is not searched.
-      rows.push(code === "not-replayable" ? help : `${help} (checked with this edit)`);
+      rows.push(`${help} (${LINTS.includes(code) ? "only linted" : "checked"} with this edit)`);
       if (source) rows.push(...fixDiff(source, fix, gutter.width, palette));
     }
   }
