@@ -1,4 +1,5 @@
 import type { Witness } from "../execution/execution";
+import { KnownStates } from "../explore/known-states";
 import type { Evaluation, Leaf } from "../explore/leaf";
 import type { SurvivingMemory } from "../explore/surviving-memory";
 import { speaksOfCrashes } from "../models/choice";
@@ -55,6 +56,8 @@ export interface CrashSurveyOptions {
   orderedStates?: { known: Set<string>; isCollecting: boolean };
   /** Called after each crash state, with whether it brought a new failure. */
   afterState(isNewFailure: boolean): void;
+  /** Whether an execution may be passed on the strength of the earlier ones. */
+  mayScreen(leaf: Leaf): boolean;
   /** Under `restart`: is shown each run that follows a crash. */
   onRerun(rerun: Leaf, memory: SurvivingMemory): void;
 }
@@ -76,6 +79,7 @@ export class CrashSurvey {
   private readonly beforeRerun: Tests;
   private readonly orderClaim: Claim | undefined;
   private readonly isIdle: boolean;
+  private known = new KnownStates();
   private hasNewFailure = false;
   private task = -1;
 
@@ -103,13 +107,25 @@ export class CrashSurvey {
     }
   }
 
-  visit(leaf: Leaf): void {
+  restart(): void {
+    this.known = new KnownStates();
+  }
+
+  /** With `isKnownToRecovery`, recovery has been run on the like of each crash state. */
+  visit(leaf: Leaf, isKnownToRecovery = false): void {
     this.process.see(leaf);
     if (this.isIdle) return this.outcomes.add(leaf, []);
     this.task = leaf.task;
     const { rerunsThreads } = leaf.runner.program;
+    const asksMore = rerunsThreads || this.orderClaim || this.atEnd.conditions.length > 0;
+    if (isKnownToRecovery && !asksMore) return;
     this.checkBeforeRerun(leaf);
-    leaf.forEachCrash((memory, recovery) => {
+    const { known } = this;
+    // `persists in order` asks which writes survived, and not just what values.
+    const mayScreen = !this.orderClaim && !known.isGivenUp && this.options.mayScreen(leaf);
+    const sketch = mayScreen ? leaf.crashSketch() : undefined;
+    if (sketch && known.covers(sketch)) return;
+    const visit = (memory: SurvivingMemory, recovery: Leaf | undefined): void => {
       if (rerunsThreads) {
         this.options.onRerun(recovery!, memory);
         this.checkBeforeRerun(recovery!);
@@ -123,7 +139,8 @@ export class CrashSurvey {
         this.checkClaims(this.atEnd, leaf, memory, recovery, results);
         this.endState();
       });
-    });
+    };
+    leaf.forEachCrash(visit, sketch && known.record());
   }
 
   private checkBeforeRerun(run: Leaf): void {

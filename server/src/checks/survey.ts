@@ -33,6 +33,8 @@ export interface SurveyOptions extends ExploreOptions, Pick<CrashSurveyOptions, 
   awaits?: string;
   /** Whether to keep an execution that answers a litmus test's question. */
   keepsAnswer?: boolean;
+  /** Runs recovery on each crash state of each execution, though it has been run on the like. */
+  repeatsRecovery?: boolean;
   /** Is shown each execution too. */
   observer?: Visitor;
 }
@@ -58,6 +60,7 @@ export class Survey implements Visitor {
   private readonly results: Evaluation[] = [];
   private readonly tasks = new Map<string, number>();
   private task = -1;
+  private visits = 0;
   private visitsSinceFailure = -1;
   private hasNewFailure = false;
   private secondLooks = 2_000;
@@ -72,16 +75,17 @@ export class Survey implements Visitor {
     this.conditionClaims = program.claims.flatMap((claim) =>
       "condition" in claim && claim.kind !== "after crash" ? [claim] : [],
     );
+    const mayScreen = (leaf: Leaf): boolean => this.mayScreen(leaf);
     if (model.hasPersistency || speaksOfCrashes(program)) {
       const afterState = (isNew: boolean): void => this.endVisit(isNew);
       const onRerun = (rerun: Leaf, memory: SurvivingMemory): void =>
         this.checkRobustness(rerun, (finding) => afterCrash(describeCrash(memory, finding)));
-      this.crashes = new CrashSurvey(program, { ...options, afterState, onRerun });
+      this.crashes = new CrashSurvey(program, { ...options, afterState, onRerun, mayScreen });
     }
     if (program.library) {
       const hasFailed = (key: string): boolean => this.failures.has(key);
       const afterState = (): void => this.endOwnVisit();
-      const hooks = { sink: this.sink, hasFailed, afterState };
+      const hooks = { sink: this.sink, hasFailed, afterState, mayScreen };
       this.objects = new ObjectSurvey(program, model, { ...options, ...hooks });
     }
   }
@@ -109,6 +113,7 @@ export class Survey implements Visitor {
   restart(): void {
     this.options.observer?.restart?.();
     this.objects?.restart();
+    this.crashes?.restart();
     this.isWhole = true;
     this.executions = 0;
     this.positive = 0;
@@ -130,6 +135,7 @@ export class Survey implements Visitor {
   visit(leaf: Leaf): void {
     const { question } = this.program;
     this.task = leaf.task;
+    this.visits++;
     const isFiltered = leaf.isFinished && question?.filter !== undefined;
     if (isFiltered && this.test(leaf, question.filter!) !== true) return;
     this.options.observer?.visit(leaf);
@@ -138,7 +144,16 @@ export class Survey implements Visitor {
     if (leaf.isFinished) this.visitFinished(leaf);
     this.objects?.visit(leaf);
     this.endOwnVisit();
-    this.crashes?.visit(leaf);
+    this.crashes?.visit(leaf, this.objects?.hasKnownStates);
+  }
+
+  /**
+   * A failure is worded and counted by its execution, so after one no state is left out. And to
+   * remember states is wasted on a program with only one execution.
+   */
+  private mayScreen(leaf: Leaf): boolean {
+    const hasFailure = this.failures.size > 0 || !!this.crashes?.failures.size;
+    return !hasFailure && this.visits > 1 && leaf.canSketch && !this.options.repeatsRecovery;
   }
 
   private endOwnVisit(): void {

@@ -1,29 +1,8 @@
-import { topologicalOrder, type Predecessors } from "./digraph";
-import { INITIAL_THREAD, type EventId, type Execution } from "./execution";
-import { Tag } from "../program/instruction";
+import type { CrashFacts } from "./crash-facts";
+import type { EventId } from "./execution";
 
-type Bits = Uint32Array;
-
-const has = (bits: Bits, id: number): boolean => (bits[id >> 5] & (1 << (id & 31))) !== 0;
-
-interface Line {
-  /** The events that put it in persistent memory. */
-  forcing: EventId[];
-  /** The writes chosen on it so far. */
-  survivors: EventId[];
-}
-
-/** A survivor with a later write to its location, so that its line was saved before that one. */
-interface Overwritten {
-  line: Line;
-  successor: EventId;
-}
-
-interface Undo {
-  cut: Bits;
-  lost: readonly Overwritten[];
-  overwrittenCount: number;
-  line: Line | undefined;
+function has(sets: Int32Array | number[], at: number, id: EventId): boolean {
+  return (sets[at + (id >> 5)] & (1 << (id & 31))) !== 0;
 }
 
 /**
@@ -35,57 +14,48 @@ interface Undo {
  * A state is possible when those instants fit into the execution's order.
  */
 export class CrashStates {
-  /** For each event: itself and everything ordered before it. */
-  private readonly upTo: Bits[] = [];
-  private readonly isInstant: boolean;
-  private readonly lines = new Map<number, Line>();
-  private readonly overwritten: Overwritten[] = [];
-  /** Those whose later write is inside the cut. */
-  private lost: readonly Overwritten[] = [];
-  private readonly undoLog: Undo[] = [];
-  private cut: Bits;
   /** The writes chosen so far, in order. */
   readonly survivors: EventId[] = [];
+  private readonly survivorsByLine: EventId[][];
+  /** The writes that overwrite a survivor, so that its line was saved before them. */
+  private readonly overwriters: EventId[] = [];
+  /** Those of them that are inside the cut. */
+  private readonly lost: EventId[] = [];
+  /** Each cut so far, one after another. The present one starts at `cut`. */
+  private readonly cuts: number[];
+  private cut = 0;
+  /** For each change: `cut`, and how many overwriters, lost writes and survivors there were. */
+  private readonly undoLog: number[] = [];
+  private readonly scratch: number[] = [];
+  private readonly unplaced: number[] = [];
 
-  constructor(readonly execution: Execution) {
-    const { events, persistence } = execution;
-    if (!persistence) throw new Error("the execution was taken without its order");
-    this.isInstant = persistence.isInstant;
-    const words = (events.length + 31) >> 5;
-    const storage = new Uint32Array(words * events.length);
-    for (const id of topologicalOrder(persistence.order) ?? []) {
-      const bits = storage.subarray(id * words, (id + 1) * words);
-      for (const before of persistence.order[id]) unite(bits, this.upTo[before]);
-      bits[id >> 5] |= 1 << (id & 31);
-      // An indivisible step is ordered as its last event, which therefore stands for all of it.
-      for (let part = events[id].group ?? id; part < id; part++)
-        bits[part >> 5] |= 1 << (part & 31);
-      this.upTo[id] = bits;
-    }
-    this.cut = new Uint32Array(words);
-    for (const { id, cacheLine } of events) {
-      if (cacheLine === undefined) continue;
-      if (!this.lines.has(cacheLine)) this.lines.set(cacheLine, { forcing: [], survivors: [] });
-      if (isForcing(execution, id)) this.lines.get(cacheLine)!.forcing.push(id);
-    }
-    for (const id of execution.threads.find((thread) => thread.isSetUp)?.events ?? []) {
-      unite(this.cut, this.upTo[id]);
-    }
+  constructor(private readonly facts: CrashFacts) {
+    this.cuts = [...facts.start];
+    this.survivorsByLine = facts.forcing.map(() => []);
   }
 
   /** Whether `a` is `b`, or must take effect before it. */
   precedes(a: EventId, b: EventId): boolean {
-    return has(this.upTo[b], a);
+    return has(this.facts.upTo, b * this.facts.words, a);
   }
 
   /** Whether the choices so far imply that the event came before the crash. */
   hasHappened(id: EventId): boolean {
-    return has(this.cut, id);
+    return has(this.cuts, this.cut, id);
+  }
+
+  /** Whether to `include` the event would add nothing to the cut. */
+  implies(id: EventId): boolean {
+    const { upTo, words } = this.facts;
+    for (let i = 0; i < words; i++) {
+      if ((upTo[id * words + i] & ~this.cuts[this.cut + i]) !== 0) return false;
+    }
+    return true;
   }
 
   /** The writes to a location that can survive beside the choices so far, oldest first. */
   candidates(location: number): EventId[] {
-    const { coherence } = this.execution.locations[location];
+    const coherence = this.facts.coherence[location];
     const possible: EventId[] = [];
     for (let position = coherence.length - 1; position >= 0; position--) {
       const write = coherence[position];
@@ -100,33 +70,32 @@ export class CrashStates {
   }
 
   /** Whether the choices so far leave no older write to the location a chance. */
-  private hasPersisted(write: EventId): boolean {
-    const { thread, cacheLine } = this.execution.events[write];
-    if (thread === INITIAL_THREAD || !has(this.cut, write)) return false;
-    if (this.isInstant || this.execution.threads[thread].isSetUp) return true;
-    const { forcing } = this.lines.get(cacheLine!)!;
-    for (const id of forcing) if (has(this.cut, id) && has(this.upTo[id], write)) return true;
+  hasPersisted(write: EventId): boolean {
+    const { isInstant, isSetUp, forcing, lineOf } = this.facts;
+    if (!this.hasHappened(write)) return false;
+    if (isInstant || isSetUp[write]) return true;
+    for (const id of forcing[lineOf[write]]) {
+      if (this.hasHappened(id) && this.precedes(write, id)) return true;
+    }
     return false;
   }
 
   /** Lets a write survive, and says whether that is possible. Either way, `undo` takes it back. */
   choose(write: EventId, knownPosition?: number): boolean {
-    const { location, cacheLine } = this.execution.events[write];
-    const { coherence } = this.execution.locations[location!];
+    const { isInstant, locationOf, lineOf } = this.facts;
+    const coherence = this.facts.coherence[locationOf[write]];
     const position = knownPosition ?? coherence.lastIndexOf(write);
-    const line = this.lines.get(cacheLine!)!;
-    const cutGrew = this.record(write, line);
-    line.survivors.push(write);
+    const line = lineOf[write];
+    const cutGrew = this.record(write);
+    this.survivorsByLine[line].push(write);
     this.survivors.push(write);
     // A language model's order need not contain coherence, so there the next write is not enough.
-    const end = this.isInstant ? coherence.length : Math.min(position + 2, coherence.length);
+    const end = isInstant ? coherence.length : Math.min(position + 2, coherence.length);
     for (let next = position + 1; next < end; next++) {
-      const entry = { line, successor: coherence[next] };
-      this.overwritten.push(entry);
-      if (has(this.cut, entry.successor)) this.lost = [...this.lost, entry];
+      this.overwriters.push(coherence[next]);
+      if (this.hasHappened(coherence[next])) this.lost.push(coherence[next]);
     }
-    const isSettled = !cutGrew && !this.lost.some((entry) => entry.line === line);
-    return isSettled || this.isPossible();
+    return (!cutGrew && !this.hasLostWrite(line)) || this.isPossible();
   }
 
   /** Puts the crash after an event, and says whether that is possible. See `choose`. */
@@ -135,60 +104,74 @@ export class CrashStates {
   }
 
   undo(): void {
-    const { cut, lost, overwrittenCount, line } = this.undoLog.pop()!;
-    this.cut = cut;
-    this.lost = lost;
-    while (this.overwritten.length > overwrittenCount) this.overwritten.pop();
-    if (line === undefined) return;
-    line.survivors.pop();
-    this.survivors.pop();
+    const { undoLog, survivors, lost, overwriters } = this;
+    if (survivors.length > undoLog.pop()!) {
+      this.survivorsByLine[this.facts.lineOf[survivors.pop()!]].pop();
+    }
+    for (const count = undoLog.pop()!; lost.length > count;) lost.pop();
+    for (const count = undoLog.pop()!; overwriters.length > count;) overwriters.pop();
+    this.cut = undoLog.pop()!;
   }
 
-  private record(id: EventId, line?: Line): boolean {
-    const { cut, lost, overwritten } = this;
-    this.undoLog.push({ cut, lost, overwrittenCount: overwritten.length, line });
-    if (has(cut, id)) return false;
-    this.cut = cut.slice();
-    unite(this.cut, this.upTo[id]);
-    this.lost = overwritten.filter(({ successor }) => has(this.cut, successor));
+  /** Says whether the cut grew. */
+  private record(id: EventId): boolean {
+    const { cuts, cut, overwriters, lost } = this;
+    const { upTo, words } = this.facts;
+    this.undoLog.push(cut, overwriters.length, lost.length, this.survivors.length);
+    if (this.hasHappened(id)) return false;
+    this.cut += words;
+    for (let i = 0; i < words; i++) cuts[this.cut + i] = cuts[cut + i] | upTo[id * words + i];
+    for (const write of overwriters) {
+      if (this.hasHappened(write) && !has(cuts, cut, write)) lost.push(write);
+    }
     return true;
   }
 
-  /** A cycle enters the cut only from inside it, so just the lines overwritten there matter. */
-  private isPossible(): boolean {
-    const { lost } = this;
-    if (lost.length === 0) return true;
-    if (this.isInstant) return false;
-    const savedEarlier: Predecessors = lost.map(({ line }) => {
-      const before = this.savedAfter(line);
-      return lost.flatMap(({ successor }, index) => (has(before, successor) ? [index] : []));
-    });
-    return topologicalOrder(savedEarlier) !== undefined;
+  private hasLostWrite(line: number): boolean {
+    for (const write of this.lost) if (this.facts.lineOf[write] === line) return true;
+    return false;
   }
 
-  /** Everything that comes before the instant at which the line is saved. */
-  private savedAfter({ survivors, forcing }: Line): Bits {
-    const before = new Uint32Array(this.cut.length);
-    for (const id of survivors) unite(before, this.upTo[id]);
+  /**
+   * A cycle enters the cut only from inside it, so just the lost writes matter. Each can be placed
+   * once its line has been saved, and that must wait for the lost writes before that instant.
+   */
+  private isPossible(): boolean {
+    const { lost, scratch, unplaced } = this;
+    const { isInstant, words, lineOf } = this.facts;
+    if (lost.length === 0) return true;
+    if (isInstant) return false;
+    for (let i = 0; i < lost.length; i++) {
+      this.findSavedAfter(lineOf[lost[i]], i * words);
+      if (has(scratch, i * words, lost[i])) return false;
+      unplaced[i] = i;
+    }
+    for (let count = lost.length; count > 1;) {
+      const before = count;
+      for (let i = count - 1; i >= 0; i--) {
+        let other = 0;
+        while (other < count && !has(scratch, unplaced[i] * words, lost[unplaced[other]])) other++;
+        if (other === count) unplaced[i] = unplaced[--count];
+      }
+      if (count === before) return false;
+    }
+    return true;
+  }
+
+  /** Puts at `at` in `scratch` everything that comes before the line is saved. */
+  private findSavedAfter(line: number, at: number): void {
+    const { scratch } = this;
+    const forcing = this.facts.forcing[line];
+    for (let i = 0; i < this.facts.words; i++) scratch[at + i] = 0;
+    for (const id of this.survivorsByLine[line]) this.addPast(id, at);
     for (let i = forcing.length - 1; i >= 0; i--) {
       const id = forcing[i];
-      if (has(this.cut, id) && !has(before, id)) unite(before, this.upTo[id]);
+      if (this.hasHappened(id) && !has(scratch, at, id)) this.addPast(id, at);
     }
-    return before;
   }
-}
 
-/** Whether the event, once it takes effect, has put its cache line in persistent memory. */
-export function isForcing(execution: Execution, id: EventId): boolean {
-  const { kind, tags, location, span } = execution.events[id];
-  if (kind === "flush") return true;
-  if (kind !== "write" || span === undefined) return false;
-  return (
-    (tags & (Tag.NonTemporal | Tag.Clock)) !== 0 ||
-    execution.locations[location!].memoryType !== "wb"
-  );
-}
-
-function unite(target: Bits, other: Bits): void {
-  for (let i = 0; i < target.length; i++) target[i] |= other[i];
+  private addPast(id: EventId, at: number): void {
+    const { upTo, words } = this.facts;
+    for (let i = 0; i < words; i++) this.scratch[at + i] |= upTo[id * words + i];
+  }
 }

@@ -1,4 +1,4 @@
-import { isForcing } from "./crash-states";
+import { isForcing } from "./crash-facts";
 import { ancestors, topologicalOrder } from "./digraph";
 import { INITIAL_THREAD, type Crash, type EventId, type Execution } from "./execution";
 

@@ -1,7 +1,8 @@
 // When a write is sure to survive a crash.
 import { Tag } from "../program/instruction";
 import { isThreadEvent } from "./action";
-import { CrashStates, isForcing } from "./crash-states";
+import { crashFactsOf, isForcing } from "./crash-facts";
+import { CrashStates } from "./crash-states";
 import { INITIAL_THREAD, type EventId, type Execution } from "./execution";
 
 export type Fate =
@@ -34,7 +35,7 @@ export class Durability {
   private readonly completions = new Map<EventId, EventId | undefined>();
 
   constructor(private readonly execution: Execution) {
-    this.order = new CrashStates(execution);
+    this.order = new CrashStates(crashFactsOf(execution));
     for (const { id, cacheLine } of execution.events) {
       if (!isForcing(execution, id)) continue;
       if (!this.forcingByLine.has(cacheLine!)) this.forcingByLine.set(cacheLine!, []);

@@ -45,7 +45,9 @@ function mark(machine: Machine, own: Pick<Marker, "operation" | "values" | "invo
   const { eventCount, allocations, frame, extras } = machine;
   const { lastMarker: previous } = extras;
   const marker: Marker = {
-    ...own,
+    operation: own.operation,
+    values: own.values,
+    invocation: own.invocation,
     previous,
     open: own.invocation?.previous?.open,
     callCount: (previous?.callCount ?? 0) + (own.invocation ? 0 : 1),

@@ -219,7 +219,12 @@ class Attempt implements Setting {
     const { halt } = action;
     if (halt?.reason !== "cut" && halt?.reason !== "unsupported") return;
     const { place } = action;
-    if (halt.reason === "unsupported") throw new Refusal("unsupported", halt.message, place.span);
+    if (halt.reason === "unsupported") {
+      const refusal = new Refusal("unsupported", halt.message, place.span);
+      // So that what a header lacks is shown at the call that reached it.
+      Object.assign(refusal.diagnostic, { callers: place.callers });
+      throw refusal;
+    }
     if (halt.bound === "rounds") {
       this.longLoop ??= place.span;
       this.isLongBeforeCrash ||= !isRecovery;

@@ -1,6 +1,8 @@
 import { isHidden, type Action, type Answer } from "../execution/action";
+import { CrashSketch, type Stretch } from "../execution/crash-sketch";
 import { contract, topologicalOrder } from "../execution/digraph";
 import type { EventId } from "../execution/execution";
+import { FlatOrder, type ForEachBefore } from "../execution/flat-order";
 import { sourceOf, type Event, type Graph, type GraphThread } from "../execution/graph";
 import type { Location } from "../execution/memory";
 import { Names } from "../execution/names";
@@ -14,7 +16,7 @@ import { Refusal } from "../source/diagnostic";
 import type { Span } from "../source/source-file";
 import type { Runner } from "./runner";
 import type { Search } from "./search";
-import { SurvivingMemory } from "./surviving-memory";
+import { SurvivingMemory, type Trail } from "./surviving-memory";
 
 /** What a condition gave: its value, or the halt that it ran into. */
 export type Evaluation = Value | Action;
@@ -40,6 +42,19 @@ export function noFinalMemory({ name }: Model, consequence: string, span: Span):
   return new Refusal("unsupported", message, span);
 }
 
+const forEachCommunicationBefore: ForEachBefore = (event, _action, visit) =>
+  forEachCommunication(event, visit);
+
+const forEachSequentiallyBefore: ForEachBefore = (event, _action, visit) => {
+  const previous = event.index > 0 ? event.thread.events[event.index - 1] : undefined;
+  if (previous) visit(previous);
+  // Left out, so that to add a fence never makes a program less robust.
+  if (isHidden(event.action)) return;
+  const source = sourceOf(event);
+  if (source) visit(source);
+  forEachCommunication(event, visit);
+};
+
 /** The search's graph at a point where no thread can move. Valid only during the visit. */
 export class Leaf {
   readonly graph: Graph;
@@ -49,6 +64,12 @@ export class Leaf {
   /** Whether every thread has run to its end. */
   isFinished = false;
   private cachedSnapshot: Snapshot | undefined;
+  private readonly direct = new FlatOrder();
+  private readonly effects = new FlatOrder();
+  private readonly other = new FlatOrder();
+  /** Whether the first two are of this execution. */
+  private hasDirect = false;
+  private hasEffects = false;
 
   constructor(
     private readonly setting: Setting,
@@ -75,6 +96,7 @@ export class Leaf {
     this.surviving = surviving;
     this.search.run(() => {
       this.cachedSnapshot = undefined;
+      this.hasDirect = this.hasEffects = false;
       let isFinished = true;
       for (const { next } of this.graph.schedule) {
         if (next === undefined) continue;
@@ -115,11 +137,34 @@ export class Leaf {
     return snapshot;
   }
 
+  /** A `free` is durable at once, which only `SurvivingMemory` follows. */
+  get canSketch(): boolean {
+    const { model, graph, runner, crashes } = this;
+    if (!model.hasGlobalOrder || model.hasNodes || model.statement) return false;
+    return crashes === 0 && graph.freeCount === 0 && !(model.growth && runner.hasGroups);
+  }
+
+  /** The same crash states as the snapshot's, at far less cost. Only where `canSketch`. */
+  crashSketch(stretches: readonly Stretch[] = []): CrashSketch | undefined {
+    const { graph, model, runner, effects } = this;
+    const isDirect = !runner.hasGroups && !model.growth;
+    if (!isDirect && !this.hasEffects) effects.read(graph, this.forEachEffectBefore, true);
+    this.hasEffects = !isDirect;
+    const order = isDirect ? this.directOrder() : effects;
+    const sketch = new CrashSketch(graph, order, !model.hasPersistency, stretches, () =>
+      this.spend(),
+    );
+    return sketch.isFaithful ? sketch : undefined;
+  }
+
   /**
    * Visits each way in which this execution can crash, at any point, and recover. Values that nothing has read yet are left open.
    */
-  forEachCrash(visit: (memory: SurvivingMemory, recovery: Leaf | undefined) => void): void {
-    const memory = new SurvivingMemory(this.crashSnapshot(), this.surviving);
+  forEachCrash(
+    visit: (memory: SurvivingMemory, recovery: Leaf | undefined) => void,
+    trail?: Trail,
+  ): void {
+    const memory = new SurvivingMemory(this.crashSnapshot(), this.surviving, trail);
     const recovery = this.setting.recoveryAfter(this.crashes + 1);
     if (!recovery) return visit(memory, undefined);
     recovery.explore(() => {
@@ -231,14 +276,9 @@ export class Leaf {
 
   /** With each indivisible step as one vertex. Without a global order, only communication counts. */
   private isOrderAcyclic(): boolean {
-    const before = this.model.hasGlobalOrder
-      ? this.directOrder()
-      : this.edgesBy((event, _action, visit) => forEachCommunication(event, visit));
-    const { events, size } = this.graph;
-    const representative = events.slice(0, size).map(({ stamp, isLive, action, thread }) => {
-      return isLive && action.group >= 0 ? (thread.events[action.group]?.stamp ?? stamp) : stamp;
-    });
-    return topologicalOrder(contract(before, representative)) !== undefined;
+    const { other, graph, model } = this;
+    const before = model.hasGlobalOrder ? this.forEachBefore : forEachCommunicationBefore;
+    return other.read(graph, before, true).isAcyclic;
   }
 
   /** Whether `po ∪ rf ∪ co ∪ fr` is acyclic. */
@@ -246,52 +286,36 @@ export class Leaf {
     if (this.model.lacksCoherence) {
       return hasSequentialOrder(this.snapshot().execution, () => this.spend());
     }
-    const order = this.sequentialOrder();
+    const order = this.sequentialOrder().toLists();
     for (const { stamp } of without) order[stamp] = [];
     return topologicalOrder(order) !== undefined;
   }
 
-  /** By stamp: what is directly before each event in `po ∪ rf ∪ co ∪ fr`. */
-  sequentialOrder(): number[][] {
-    return this.edgesBy((event, _action, visit) => {
-      const previous = event.index > 0 ? event.thread.events[event.index - 1] : undefined;
-      if (previous) visit(previous);
-      // Left out, so that to add a fence never makes a program less robust.
-      if (isHidden(event.action)) return;
-      const source = sourceOf(event);
-      if (source) visit(source);
-      forEachCommunication(event, visit);
-    });
+  /** `po ∪ rf ∪ co ∪ fr`. Valid until it is asked for again. */
+  sequentialOrder(): FlatOrder {
+    return this.other.read(this.graph, forEachSequentiallyBefore);
   }
 
-  /** By stamp: what must take effect directly before each event. */
-  directOrder(): number[][] {
-    return this.edgesBy((event, action, visit) => this.checker.forEachBefore(event, action, visit));
+  /** What must take effect directly before each event. */
+  directOrder(): FlatOrder {
+    if (!this.hasDirect) this.direct.read(this.graph, this.forEachBefore);
+    this.hasDirect = true;
+    return this.direct;
   }
 
-  /** By stamp. Each event is given its action on the thread's present path. */
-  private edgesBy(forEachBefore: Checker["forEachBefore"]): number[][] {
-    const edges = Array.from({ length: this.graph.size }, (): number[] => []);
-    for (const { next, events } of this.graph.schedule) {
-      let onPath = next?.previous;
-      for (let index = events.length - 1; index >= 0; index--) {
-        const event = events[index];
-        const action = onPath?.index === index ? onPath : undefined;
-        if (action) onPath = action.previous;
-        if (!event) continue;
-        forEachBefore(event, action ?? event.action, ({ stamp }) => {
-          if (stamp >= 0) edges[event.stamp].push(stamp);
-        });
-      }
-    }
-    return edges;
-  }
+  private readonly forEachBefore: ForEachBefore = (event, action, visit) =>
+    this.checker.forEachBefore(event, action, visit);
+
+  /** No order passes through the slot of a write that was not made. */
+  private readonly forEachEffectBefore: ForEachBefore = (event, action, visit) => {
+    if (event.kind !== "skip") this.checker.forEachBefore(event, action, visit);
+  };
 
   /** For each event of the snapshot, those that must take effect directly before it. */
   effectOrder(): EventId[][] {
     const snapshot = this.snapshot();
     const { events } = this.graph;
-    const byStamp = this.directOrder();
+    const byStamp = this.directOrder().toLists();
     const order = snapshot.originals.map(({ stamp }) => {
       const befores = stamp < 0 ? [] : byStamp[stamp].map((before) => events[before]);
       return befores.filter(({ kind }) => kind !== "skip").map((before) => snapshot.idOf(before));

@@ -134,6 +134,29 @@ const NO_EXTRAS: Extras = {
   isContradicted: false,
 };
 
+/** Spelt out, since a spread here took a twentieth of a search's time. */
+function copyOf(extras: Extras): { [Key in keyof Required<Extras>]: Extras[Key] } {
+  return {
+    spawnCount: extras.spawnCount,
+    exports: extras.exports,
+    threadLocals: extras.threadLocals,
+    reservation: extras.reservation,
+    posted: extras.posted,
+    idlePoll: extras.idlePoll,
+    control: extras.control,
+    addressed: extras.addressed,
+    written: extras.written,
+    isContradicted: extras.isContradicted,
+    hasIdled: extras.hasIdled,
+    lastMarker: extras.lastMarker,
+    freshCount: extras.freshCount,
+    caller: extras.caller,
+    transaction: extras.transaction,
+    wait: extras.wait,
+    atExit: extras.atExit,
+  };
+}
+
 /** The whole state of one thread between two instructions. */
 export class Machine {
   eventCount = 0;
@@ -169,7 +192,7 @@ export class Machine {
   }
 
   change(extras: Partial<Extras>): void {
-    this.extras = { ...this.extras, ...extras };
+    this.extras = Object.assign(copyOf(this.extras), extras);
   }
 
   /** Notes that what the thread does from here on depends on these reads. */

@@ -1,4 +1,6 @@
 import type { Answer } from "../execution/action";
+import { crashFactsOf } from "../execution/crash-facts";
+import { transientValue } from "../execution/crash-sketch";
 import { CrashStates } from "../execution/crash-states";
 import { INITIAL_THREAD, type EventId } from "../execution/execution";
 import type { Block, Location } from "../execution/memory";
@@ -11,6 +13,12 @@ export interface Survival {
   write?: EventId;
   /** Where the value dates from before an earlier crash: how it survived that one. */
   earlier?: Survival;
+}
+
+/** Follows the choices as they are made and taken back. */
+export interface Trail {
+  enter(location: Location, value: Answer): void;
+  leave(): void;
 }
 
 /** Memory after a crash of one execution. Each location's value is chosen when it is first read. */
@@ -28,8 +36,9 @@ export class SurvivingMemory {
     readonly snapshot: Snapshot,
     /** What the crashed run itself started from, if it was a recovery. */
     readonly before?: SurvivingMemory,
+    private readonly trail?: Trail,
   ) {
-    this.states = new CrashStates(snapshot.execution);
+    this.states = new CrashStates(crashFactsOf(snapshot.execution));
     this.survivals = new Array<Survival>(snapshot.originals.length);
     snapshot.originals.forEach((event, id) => {
       if (event.kind === "free") this.frees.set(event.action.block!, id);
@@ -46,8 +55,8 @@ export class SurvivingMemory {
   options(location: Location): Survival[] {
     const known = this.byLocation[location.id];
     if (known) return [known];
-    if (location.block.global?.transient) return [{ value: location.initialValue }];
-    if (location.isInTransientField) return [{ value: 0 }];
+    const transient = transientValue(location);
+    if (transient) return [transient];
     const index = this.snapshot.find(location);
     if (index === undefined) return this.inherited(location, undefined);
     const { events } = this.snapshot.execution;
@@ -74,6 +83,7 @@ export class SurvivingMemory {
     this.undoLog.push(isNew ? location : undefined);
     if (!isNew) return;
     byLocation[location.id] = survival;
+    this.trail?.enter(location, survival.value);
     if (survival.write !== undefined) this.states.choose(survival.write);
     if (survival.earlier) this.before!.choose(location, survival.earlier);
   }
@@ -83,6 +93,7 @@ export class SurvivingMemory {
     if (!location) return;
     const survival = this.byLocation[location.id]!;
     this.byLocation[location.id] = undefined;
+    this.trail?.leave();
     if (survival.write !== undefined) this.states.undo();
     if (survival.earlier) this.before!.undo();
   }

@@ -27,19 +27,25 @@ function globalOrder(name: string, order: ProgramOrder, translate: Rewriter): Mo
   };
 }
 
+/** Where writes stay in order, whatever is `po ∪ rf`-before an access is also coherence-before it. */
+function writesInOrder(name: string, order: ProgramOrder, translate: Rewriter): Model {
+  return {
+    ...globalOrder(name, order, translate),
+    synchronisation: "every read",
+    createChecker: (graph) => new GlobalOrderChecker(graph, order, false, true),
+  };
+}
+
 function sequential(name: string, translate: Rewriter): Model {
-  const model = globalOrder(name, EVERY_PAIR, translate);
-  return { ...model, synchronisation: "every read", hasMemoryTypes: true };
+  return { ...writesInOrder(name, EVERY_PAIR, translate), hasMemoryTypes: true };
 }
 
 function x86(name: string, order: ProgramOrder, features: Parameters<typeof x86Mapping>[1]): Model {
-  // Where writes stay in order, whatever is `po ∪ rf`-before an access is also coherence-before it.
   const keepsWrites = !features.reordersStores && !features.hasNonTemporalStores;
   return {
-    ...globalOrder(name, order, x86Mapping(name, features)),
+    ...(keepsWrites ? writesInOrder : globalOrder)(name, order, x86Mapping(name, features)),
     architecture: "x86",
     hasMemoryTypes: features.hasNonTemporalStores,
-    synchronisation: keepsWrites ? "every read" : "none",
   };
 }
 

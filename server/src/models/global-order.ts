@@ -1,5 +1,5 @@
 import type { Action } from "../execution/action";
-import { sourceOf, type Event, type Graph } from "../execution/graph";
+import { sees, sourceOf, type Event, type Graph } from "../execution/graph";
 import { coherenceFloor } from "../execution/views";
 import type { Checker } from "./model";
 import { keptBefore, searchedBefore, type ProgramOrder } from "./program-order";
@@ -13,6 +13,8 @@ export class GlobalOrderChecker implements Checker {
     private readonly graph: Graph,
     readonly order: ProgramOrder,
     private readonly hasHoles = false,
+    /** Whether all that happens before a write is ordered before it, as under SC and TSO. */
+    private readonly ordersCauses = false,
   ) {}
 
   /**
@@ -29,14 +31,14 @@ export class GlobalOrderChecker implements Checker {
       // Reads that were forwarded this write also come before what overwrites it.
       for (const read of reads) if (isForwardedFrom(read, access)) this.reach(read);
     }
-    this.markBefore(writes[floor]);
+    this.markBefore(writes[floor], this.ordersCauses ? writes[coherent + 1] : undefined);
     while (floor > coherent && writes[floor].mark !== this.mark) floor--;
     return floor;
   }
 
   before(event: Event): (other: Event) => boolean {
     this.begin(event);
-    this.markBefore(undefined);
+    this.markBefore();
     const { mark } = this;
     return (other) => other.mark === mark;
   }
@@ -62,11 +64,15 @@ export class GlobalOrderChecker implements Checker {
     if (event.index >= 0) this.pending.push(event);
   };
 
-  /** Marks what is ordered before the roots, but stops early once it has met `goal`. */
-  private markBefore(goal: Event | undefined): void {
+  /**
+   * Marks what is ordered before the roots, but stops early once it has met `goal`. It need not go
+   * past what happens before `oldest`, since neither that write nor a later one can lie there.
+   */
+  private markBefore(goal?: Event, oldest?: Event): void {
     const { pending, order } = this;
     while (pending.length > 0 && goal?.mark !== this.mark) {
       const event = pending.pop()!;
+      if (oldest !== undefined && sees(oldest, oldest.hb, event)) continue;
       const { action } = event;
       const kept = this.hasHoles ? searchedBefore(order, action) : keptBefore(order, action);
       for (const index of kept) this.reach(event.thread.events[index]!);

@@ -86,11 +86,19 @@ interface Site {
   threadId: number;
 }
 
+/** Whether a value that was taken from shared memory would be the same here. */
+type Premise = (site: Site) => boolean;
+
+interface Remembered<T> {
+  value: T;
+  premises: Premise[];
+}
+
 export class HistoryReader {
-  /** Executions share their markers, and what was read from no shared memory stays true. */
-  private readonly requests = new WeakMap<Marker, Request>();
-  private readonly results = new WeakMap<Marker, readonly Value[] | undefined>();
-  private hasReadMemory = false;
+  /** Executions share their markers, and what was worked out holds while its premises do. */
+  private readonly requests = new WeakMap<Marker, Remembered<Request>>();
+  private readonly results = new WeakMap<Marker, Remembered<readonly Value[] | undefined>>();
+  private premises: Premise[] = [];
 
   constructor(
     private readonly operations: readonly LibraryOperation[],
@@ -155,24 +163,31 @@ export class HistoryReader {
     for (; open; open = open.outer) open.isStuck = waitsForEver(thread);
   }
 
-  private remembering<T>(cache: WeakMap<Marker, T>, marker: Marker, compute: () => T): T {
-    if (cache.has(marker)) return cache.get(marker)!;
-    this.hasReadMemory = false;
+  private remembering<T>(cache: WeakMap<Marker, Remembered<T>>, site: Site, compute: () => T): T {
+    const known = cache.get(site.marker);
+    if (known?.premises.every((holds) => holds(site))) return known.value;
+    const premises = (this.premises = []);
     const value = compute();
-    if (!this.hasReadMemory) cache.set(marker, value);
+    cache.set(site.marker, { value, premises });
+    return value;
+  }
+
+  private relyingOn<T extends Answer>(site: Site, look: (site: Site) => T): T {
+    const value = look(site);
+    this.premises.push(isStill(look, value));
     return value;
   }
 
   private requestOf(site: Site): Request {
     const { marker, callId } = site;
-    return this.remembering(this.requests, marker, () => {
+    return this.remembering(this.requests, site, () => {
       const operation = this.operations[marker.operation];
       const { object, family, meaning } = operation;
       const instance = object === undefined ? 0 : this.evaluate(object, site, [0]);
       const args = this.argumentsOf(operation, site);
       const isMcas = meaning.kind === "built-in" && meaning.spec === "mcas";
       const addresses = isMcas ? args.filter((_, index) => index % 3 === 0) : undefined;
-      const initial = addresses?.map((address) => this.initialValue(site.leaf, address));
+      const initial = addresses?.map((address) => this.relyingOn(site, initialValueAt(address)));
       const key = [marker.operation, callId, instance, ...args, ...(initial ?? [])].join();
       return { object: `${family} ${instance}`, instance, args, initial, key };
     });
@@ -194,7 +209,7 @@ export class HistoryReader {
 
   private resultOf(site: Site): readonly Value[] | undefined {
     const { marker } = site;
-    return this.remembering(this.results, marker, () => {
+    return this.remembering(this.results, site, () => {
       const operation = this.operations[marker.operation];
       const { returns, meaning, span } = operation;
       if (returns !== undefined) {
@@ -219,18 +234,22 @@ export class HistoryReader {
         const message = "an annotation's expression may only read";
         throw new Refusal("unsupported", message, step.place.span);
       }
-      step = step.next(step.location && this.valueSeen(site, step.location));
+      step = step.next(step.location && this.relyingOn(site, this.lookAt(step.location)));
     }
     return wrap(step.value!, I64);
   }
 
+  private lookAt(location: Location): (site: Site) => Answer {
+    return (site) => this.valueSeen(site, location);
+  }
+
   /** With no event to do it: the latest value that the thread has accessed, or that has led to it. */
   private valueSeen({ leaf, thread, marker }: Site, location: Location): Answer {
-    this.hasReadMemory = true;
-    const earlier = thread.events.slice(0, marker.eventCount);
-    const own = earlier.findLast((event) => event?.action.location === location);
-    if (own) return own.value;
-    const last = earlier.at(-1);
+    for (let index = marker.eventCount - 1; index >= 0; index--) {
+      const own = thread.events[index];
+      if (own?.action.location === location) return own.value;
+    }
+    const last = marker.eventCount > 0 ? thread.events[marker.eventCount - 1] : undefined;
     const { writes } = leaf.graph.historyOf(location);
     const seen = writes.findLast(
       (write) =>
@@ -244,10 +263,15 @@ export class HistoryReader {
     const message = `\`${leaf.names().location(location)}\` is shared, and this call has not read it`;
     throw new Refusal("unsupported", message, this.operations[marker.operation].span);
   }
+}
 
-  /** What the set-up left in a cell. After a crash, only the first era's answer is of use. */
-  private initialValue({ graph, runner }: Leaf, address: Value): Value {
-    this.hasReadMemory = true;
+function isStill(look: (site: Site) => Answer, value: Answer): Premise {
+  return (site) => look(site) === value;
+}
+
+/** What the set-up left in a cell. After a crash, only the first era's answer is of use. */
+function initialValueAt(address: Value): (site: Site) => Value {
+  return ({ leaf: { graph, runner } }) => {
     const block = runner.memory.blockNear(address);
     if (!block) return 0;
     const offset = Number(address) - block.address;
@@ -256,7 +280,7 @@ export class HistoryReader {
     const { writes } = graph.historyOf(location);
     const write = writes.findLast(({ index, thread }) => index >= 0 && thread.identity.isSetUp);
     return write?.value ?? location.initialValue ?? 0;
-  }
+  };
 }
 
 /** A result as the specification gives it. */

@@ -8,19 +8,20 @@ import { afterCrash, describeCrash } from "../lost-write";
 import type { Finding } from "../result";
 import { witnessOf } from "../witness";
 import { capitalised, labelOn } from "../words";
+import type { CrashViolation, Report } from "./crash-verdicts";
 import { Narrator, restated, staged, type Attempt } from "./describe";
-import type { Crash, CrashViolation, Era, Report } from "./durability";
+import type { Crash, Era } from "./durability";
 import { Extension } from "./extension";
 import type { Call } from "./history";
 import { onClaim } from "./not-linearizable";
 import type { Link } from "./ordering";
 
 /** The writes that took effect before the crash, and that what was read afterwards lacks. */
-function lostWrites({ memory: { states } }: Era): Set<EventId> {
+function lostWrites({ memory: { states, snapshot } }: Era): Set<EventId> {
   const lost = new Set<EventId>();
   for (const survivor of states.survivors) {
-    let write = overwriterOf(states.execution, survivor);
-    for (; write !== undefined; write = overwriterOf(states.execution, write)) {
+    let write = overwriterOf(snapshot.execution, survivor);
+    for (; write !== undefined; write = overwriterOf(snapshot.execution, write)) {
       if (states.hasHappened(write)) lost.add(write);
     }
   }

@@ -1,7 +1,7 @@
 // An `Ordering` read off vector clocks. Where it is not exact it errs on the strict side: it
 // tolerates more links, and finds less published, than the model does. So a pass is a pass.
 import { isAccess, type Action } from "../../execution/action";
-import { topologicalOrder } from "../../execution/digraph";
+import type { FlatOrder } from "../../execution/flat-order";
 import type { Event } from "../../execution/graph";
 import type { ProgramOrder } from "../../models/program-order";
 import { Tag } from "../../program/instruction";
@@ -47,16 +47,15 @@ class Clocks {
   }
 
   /** What has a path to each event, counting only the events that a path may start from. */
-  along(edges: number[][], isSource = ANY): Clock {
+  along(order: FlatOrder, isSource = ANY): Clock {
     const { width, indices } = this;
-    const { events } = this.history.leaf.graph;
-    const clocks = new Int32Array(edges.length * width);
-    for (const stamp of topologicalOrder(edges) ?? []) {
+    const { events, size } = this.history.leaf.graph;
+    const clocks = new Int32Array(size * width);
+    for (let stamp = 0; stamp < size; stamp++) {
       const { isLive, action, threadId, index } = events[stamp];
-      if (!isLive) continue;
-      if (isSource(action)) clocks[stamp * width + indices[threadId]] = index + 1;
-      for (const before of edges[stamp]) join(clocks, clocks, before * width, stamp * width, width);
+      if (isLive && isSource(action)) clocks[stamp * width + indices[threadId]] = index + 1;
     }
+    order.spreadMaxima(clocks, width);
     return clocks;
   }
 

@@ -65,6 +65,7 @@ export class Study {
   private cachedFrozen: Frozen | undefined;
   private cachedExact: ExactOrdering | undefined;
   private cachedKey: string | undefined;
+  private cachedShapeKey: string | undefined;
 
   constructor(
     readonly history: History,
@@ -97,11 +98,16 @@ export class Study {
     return this.cachedKey;
   }
 
+  /** With the links that it tolerates. */
+  get shapeKey(): string {
+    return (this.cachedShapeKey ??= `${this.key} links ${this.quick.toleranceKey}`);
+  }
+
   /** The first part of the history that does not meet the demand. */
   violation(demand: Demand): Violation | undefined {
     const { quick } = this;
-    const links = demand.inRealTime ? `time ${quick.timeKey}` : `links ${quick.toleranceKey}`;
-    const key = `${this.key} ${links} ${demand.synchronizes ? quick.publishingKey : ""}`;
+    const links = demand.inRealTime ? `${this.key} time ${quick.timeKey}` : this.shapeKey;
+    const key = demand.synchronizes ? `${links} publishing ${quick.publishingKey}` : links;
     const search = (isQuick: boolean): Violation | undefined => {
       const known = isQuick ? this.bench.ordersFor(this.key) : [];
       for (const [index, part] of partsOf(this.history.calls).entries()) {

@@ -14,6 +14,7 @@ import type { Finding } from "../result";
 import { claimKey, type Sink } from "../sink";
 import { witnessOf } from "../witness";
 import { findCausalViolation } from "./causal";
+import { CrashScreen } from "./crash-screen";
 import { Narrator } from "./describe";
 import { checkCrashes, type CrashVisitor } from "./durability";
 import { byObject, lastMarkerOf, partsOf, specifiedCalls, type Call } from "./history";
@@ -68,6 +69,8 @@ export interface ObjectSurveyOptions extends ExploreOptions {
   keepsAnswer?: boolean;
   sink: Sink;
   hasFailed(key: string): boolean;
+  /** Whether an execution may be passed on the strength of the earlier ones. */
+  mayScreen(leaf: Leaf): boolean;
   /** Called after each crash state. */
   afterState(): void;
 }
@@ -77,8 +80,12 @@ export class ObjectSurvey {
   readonly hints = new Map<string, Finding>();
   /** An execution that passed, with its order. */
   example: Witness | undefined;
+  /** Whether the latest execution left recovery nothing that an earlier one had not. */
+  hasKnownStates = false;
   private exampleScore = -1;
   private bench: Bench | undefined;
+  private screen: CrashScreen | undefined;
+  private readonly crashClaims: ObjectClaim[];
   private readonly refinement: Refinement;
 
   constructor(
@@ -87,6 +94,7 @@ export class ObjectSurvey {
     private readonly options: ObjectSurveyOptions,
   ) {
     this.claims = objectClaimsOf(program);
+    this.crashClaims = this.claims.filter(({ kind }) => isCrashClaimKind(kind));
     for (const claim of this.claims) requireModelled(claim, model);
     this.refinement = new Refinement(program, model, options);
   }
@@ -97,6 +105,7 @@ export class ObjectSurvey {
 
   restart(): void {
     this.bench = undefined;
+    this.screen = undefined;
   }
 
   /** Whether each thread that cannot go on is a client of ours, whom the specification holds up too. */
@@ -113,6 +122,7 @@ export class ObjectSurvey {
   };
 
   visit(leaf: Leaf): void {
+    this.hasKnownStates = false;
     if (this.claims.length === 0 || leaf.stuckThreads().some(retriesInVain)) return;
     const study = this.study(leaf);
     const implying = this.claims.find(impliesLinearizability);
@@ -129,10 +139,17 @@ export class ObjectSurvey {
     }
     if (!isLinearizable) return;
     if (this.options.keepsAnswer && leaf.isFinished) this.considerExample(study);
-    const crashClaims = this.claims.filter(({ kind }) => isCrashClaimKind(kind));
-    if (crashClaims.some((claim) => this.isOpen(claim))) {
-      checkCrashes(study, this.crashVisitor(crashClaims));
-    }
+    if (this.crashClaims.some((claim) => this.isOpen(claim))) this.visitCrashes(study);
+  }
+
+  private visitCrashes(study: Study): void {
+    const { crashClaims, program } = this;
+    const crashesOnce = program.recovery === undefined || (program.crashes ?? 1) === 1;
+    const mayScreen = crashesOnce && this.options.mayScreen(study.history.leaf);
+    const screen = mayScreen ? (this.screen ??= new CrashScreen(crashClaims)) : undefined;
+    this.hasKnownStates = screen?.passes(study) === true;
+    if (this.hasKnownStates) return;
+    checkCrashes(study, this.crashVisitor(crashClaims), screen?.recorder(study));
   }
 
   private study(leaf: Leaf): Study {

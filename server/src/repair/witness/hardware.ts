@@ -1,6 +1,6 @@
 // Judges a witness under a model with one global order. The witness brings the order of its own
 // events, so all that is said here is what a fence, a flush or a stronger access adds to it.
-import { isForcing } from "../../execution/crash-states";
+import { isForcing } from "../../execution/crash-facts";
 import { overwriterOf } from "../../execution/cycles";
 import { ancestors, topologicalOrder } from "../../execution/digraph";
 import type { Execution, Witness } from "../../execution/execution";
