@@ -32,6 +32,7 @@ describe("a wrong line is an error at that line", () => {
     ["clients 2 x 2", /nothing to call/],
     ["clients 2 by 2", /expected `x`/],
     ["clients 2 x 2: g(1) |", /expected a statement/],
+    ["clients 0 x 1: g(1)", /runs only after a crash/],
     ["clients 99 x 1: g(1)", /too many threads: the limit is 16/],
   ])("%s", (line, message) => {
     const { diagnostics, runs } = check(`int x;\n//@ ${line}\n${FUNCTION}\n`);
@@ -89,6 +90,27 @@ describe("clients", () => {
     const { outcomes, clients } = runOf(text);
     expect(outcomes).toEqual([{ x: 3 }, { x: 5 }]);
     expect(clients).toEqual({ bound: "1 x 1 + 1 x 2", next: { threads: 1, calls: 3 } });
+  });
+
+  test.each([
+    ["threads", "//@ thread a: set(1);"],
+    ["`main`", "int main(void) { set(1); }"],
+    ["default clients", ""],
+  ])("a line with no threads runs after a crash, and leaves the %s in place", (_, threads) => {
+    const text = (call) => `int cell, ideal;
+void spec_set(int v) { ideal = v; }
+int spec_get(void) { return ideal; }
+//@ implements spec_set
+void set(int v) { store(&cell, v, seq_cst); }
+//@ implements spec_get
+int peek(void) { return load(&cell, seq_cst); }
+${threads}
+//@ clients 0 x 1: ${call}
+//@ model px86
+//@ durably linearizable`;
+    const options = { advice: false, clients: { threads: 1, calls: 1 } };
+    expect(codesOf(text("peek()"), options)).toEqual(["not-durable"]);
+    if (threads) expect(codesOf(text("set(2)"), options)).toEqual([]);
   });
 
   test("a pass shows its bound, which the settings can raise", () => {

@@ -102,7 +102,8 @@ function readImplements(cursor: Cursor): Implements {
 }
 
 function readClients(cursor: Cursor): Clients {
-  const threads = cursor.positive("a number of threads", /\d+(?=x|\b)/);
+  const isAfterCrash = cursor.accept(/0(?=x|\b)/) !== undefined;
+  const threads = isAfterCrash ? 0 : cursor.positive("a number of threads", /\d+(?=x|\b)/);
   cursor.expect(/[x×]/, "`x`");
   const calls = cursor.positive("a number of calls");
   if (cursor.atEnd) return { kind: "clients", threads, calls };

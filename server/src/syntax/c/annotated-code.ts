@@ -63,7 +63,8 @@ export class AnnotatedCode {
 
     const wanted = unit.annotations.filter(({ kind }) => kind.endsWith("thread")).length;
     const main = unit.functions.find(({ name }) => name === "main");
-    if (wanted === 0 && main && !unit.annotations.some(({ kind }) => kind === "clients"))
+    const hasClients = unit.annotations.some((each) => each.kind === "clients" && each.threads > 0);
+    if (wanted === 0 && main && !hasClients)
       unit.threads.push({ name: "main", span: main.nameSpan, definition: main });
     if (unit.annotations.some(({ kind }) => isObjectKeyword(kind)))
       unit.library = new LibraryReader(unit, problems, this.parserFor, definitionAfter).read();

@@ -48,7 +48,7 @@ function wrapClients(unit: TranslationUnit, line: ClientsDefinition, calls: numb
     return spans.map(({ start }) => insertion(source, start, opening(calls)));
   }
   const listed = `: ${spans.map((span) => opening(calls) + textOf(span)).join(" | ")}`;
-  const isWritten = unit.annotations.some(({ kind }) => kind === "clients");
+  const isWritten = unit.annotations.some((each) => each.kind === "clients" && each.threads > 0);
   if (isWritten) return [insertion(source, line.span.end, listed)];
   const text = `\n//@ clients ${line.threads} x ${calls}${listed}\n`;
   return [insertion(source, source.text.length, text)];

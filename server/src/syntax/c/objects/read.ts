@@ -116,12 +116,19 @@ export class LibraryReader {
 
   private assumeClients(): void {
     const { unit, library } = this;
-    if (library.clients.length > 0) return;
     const claims = unit.annotations.filter(isClaim);
     const crashClaim = claims.find(({ kind }) => CRASH_CLAIMS.includes(kind));
     const hasUserSpec = library.operations.some(({ meaning }) => meaning.kind === "user");
+    const afterCrash = library.clients.find(({ threads }) => threads === 0);
+    if (afterCrash && !(crashClaim && hasUserSpec)) {
+      const message =
+        "a line with no threads runs only after a crash, so it needs a durability claim and a specification of your own";
+      throw syntaxError(message, afterCrash.span);
+    }
+    if (library.clients.some(({ threads }) => threads > 0)) return;
     if (claims.length > 0 && unit.threads.length === 0) this.addClients(claims[0], DEFAULT_BOUND);
-    else if (crashClaim && hasUserSpec) this.addClients(crashClaim, { threads: 0, calls: 2 });
+    else if (crashClaim && hasUserSpec && !afterCrash)
+      this.addClients(crashClaim, { threads: 0, calls: 2 });
   }
 
   private addClients(
