@@ -7,6 +7,7 @@ import { fault, unsupported } from "./machine";
 import { dependingOn, type Context, type Operation } from "./operation";
 import { CLEAN, mix, taintOf, type Taint } from "./taint";
 import { buffer } from "./transactions";
+import { repeatsStore } from "./repeated-stores";
 
 /** User addresses have 47 bits; a pointer's tag may use those above. */
 const ADDRESS_BITS = 47;
@@ -137,7 +138,7 @@ export function recordRead({ machine }: Context, prepared: Prepared): void {
   if (prepared.locations.length > 0) machine.reads++;
 }
 
-/** `isNoticed` is false for an update that stores the value it read. */
+/** `isNoticed` is false for an update that stores the value it read, and for a repeated store. */
 export function recordWrite(
   context: Context,
   prepared: Prepared,
@@ -191,9 +192,12 @@ export function* store(context: Context, instruction: InstructionOf<"store">): O
   const value = frame.read(instruction.value);
   const taint = frame.taint(instruction.value);
   const request = { tags: instruction.tags, ...dependingOn(context, prepared.address, taint) };
+  const { locations, order } = prepared;
+  const isRepeated =
+    order === "plain" && locations.length === 1 && repeatsStore(context, locations[0], value);
   yield* writeTo(context, prepared, value, request);
-  const { isRewrite } = instruction;
-  recordWrite(context, prepared, value, taint, !isRewrite || frame.read(isRewrite) === 0);
+  const isRewrite = instruction.isRewrite && frame.read(instruction.isRewrite) !== 0;
+  recordWrite(context, prepared, value, taint, !isRewrite && !isRepeated);
 }
 
 /** How an instruction's bits are shared between the read and the write of an update. */

@@ -4,7 +4,13 @@ import type { Model } from "../models/model";
 import { findLoops } from "../program/control-flow";
 import type { Instruction, Register } from "../program/instruction";
 import { NeededRegisters } from "../program/needed-registers";
-import { GLOBALS_END, type Func, type FunctionId, type Program } from "../program/program";
+import {
+  GLOBALS_END,
+  type Func,
+  type FunctionId,
+  type Program,
+  functionAt,
+} from "../program/program";
 import { rewriteFunction, type Rewriter } from "../program/rewrite";
 import type { Value } from "../program/value";
 import { Lanes } from "./calls";
@@ -166,7 +172,10 @@ export class Runner implements Resumer {
     const isPastLimit = ordinal >= LIMITS.threads || this.threads.length > LIMITS.threads;
     if (isPastLimit || path >= KEYS_PER_RUN) throw cut("threads");
     const identity = this.identity(this.firstKey + path, {});
-    const thread = { identity, name: func.name, node: parent.node, isCreated: true };
+    // A `std::thread` starts in our code, which has the name of the user's lambda or pointer type.
+    const isByPointer = func.span.file.isLibrary && func.name.endsWith("*");
+    const { name } = (isByPointer && functionAt(this.program, Number(args[0]))) || func;
+    const thread = { identity, name, node: parent.node, isCreated: true };
     return this.launch(thread, func, args, true);
   }
 
