@@ -66,6 +66,12 @@ function languageFences(spell: (order: Order) => string, style: number): Offer[]
   );
 }
 
+function cppFences(includes: (headers: string[]) => boolean): Offer[] {
+  const header = includes(["atomic"]) ? undefined : "atomic";
+  const spell = (order: Order): string => `std::atomic_thread_fence(std::memory_order_${order})`;
+  return languageFences(spell, 10).map((each) => ({ ...each, header }));
+}
+
 function shortIntrinsics(isArm: boolean): Offer[] {
   const x86 = isArm ? FOREIGN : 0;
   return [
@@ -191,7 +197,7 @@ function offersFor(unit: TranslationUnit, models: readonly Model[], called: Set<
   const spellFence = includes(["stdatomic.h"])
     ? (order: Order) => `atomic_thread_fence(memory_order_${order})`
     : (order: Order) => `__atomic_thread_fence(__ATOMIC_${order.toUpperCase()})`;
-  offers.push(...languageFences(spellFence, 10));
+  offers.push(...(unit.isCpp ? cppFences(includes) : languageFences(spellFence, 10)));
   if (isHardware && (usesIntrinsics || (needsOwnFlush && architectures.includes("x86")))) {
     offers.push(...x86Intrinsics(includes));
   } else if (needsOwnFlush && isArm && models.some(({ hasPersistency }) => hasPersistency)) {

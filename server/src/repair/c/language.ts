@@ -1,6 +1,6 @@
 import type { Subject } from "../../checks/subject";
 import { CACHE_LINE_BYTES } from "../../program/program";
-import { parseC } from "../../syntax/c/parse";
+import { readUnit } from "../../syntax/read-unit";
 import type {
   Code,
   Flush,
@@ -44,7 +44,7 @@ export class CLanguage implements Language<Point> {
   private readonly orders: Orders;
 
   constructor({ program, models, loadOptions }: Subject) {
-    const unit = parseC(program.source, loadOptions).unit!;
+    const unit = readUnit(program.source, loadOptions).unit!;
     this.outline = new Outline(unit);
     this.dialect = dialectOf(unit, program, models);
     this.objects = new Objects(this.outline, program);

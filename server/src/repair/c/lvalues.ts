@@ -6,6 +6,7 @@ import type { Expression, Variable } from "../../syntax/c/tree";
 import { walk, type Node } from "../../syntax/c/walk";
 import { isWritten, type Block, type Entry, type Point } from "./outline";
 import { ownExpressions } from "./route";
+import { isReference } from "../../syntax/cpp/types";
 
 /** What the value of an expression, or the address of an lvalue, is computed from. */
 export interface Inputs {
@@ -31,7 +32,8 @@ export function inputsOf(...expressions: Expression[]): Inputs | undefined {
       isPure &&= PURE.test(node.kind) || isStep(node);
       if (node.kind === "variable") inputs.variables.add(node.variable);
       const read = node.kind === "read" ? node.operand : node.kind === "modify" && node.target;
-      if (!read) return;
+      // A reference is never bound again.
+      if (!read || isReference(read.type)) return;
       isPure &&= !read.type.isAtomic && !read.type.isVolatile;
       inputs.read.add(spell(read));
     });

@@ -2,7 +2,7 @@
 import { acquires } from "../../execution/action";
 import type { Order } from "../../program/instruction";
 import type { Edit } from "../../source/edit";
-import { spanKey, textOf, type Span } from "../../source/source-file";
+import { spanKey, textOf, type Span, encloses } from "../../source/source-file";
 import { constantValue } from "../../syntax/c/constant";
 import { ORDER_NAMES, signatureOf, type OrderKind } from "../../syntax/c/intrinsics";
 import { withoutConversions, type Expression } from "../../syntax/c/tree";
@@ -10,6 +10,8 @@ import { walk, type Node } from "../../syntax/c/walk";
 import type { Placed, Replacement, Strength, Strengthening } from "../language";
 import { joinOrders, ORDER_PRICES } from "../prices";
 import type { Outline } from "./outline";
+import { type Type } from "../../syntax/c/types";
+import { extras } from "../../syntax/cpp/types";
 
 /** An order as it is written. */
 interface Word {
@@ -26,7 +28,7 @@ interface Site {
 }
 
 const ORDER_WORD =
-  /\b(?:(memory_order_|)(relaxed|consume|acquire|release|acq_rel|seq_cst)|(__ATOMIC_)([A-Z_]+))\b/g;
+  /\b(?:((?:std::)?memory_order(?:_|::)|)(relaxed|consume|acquire|release|acq_rel|seq_cst)|(__ATOMIC_)([A-Z_]+))\b/g;
 
 const STRONGER: Record<OrderKind, Order[]> = {
   loadOrder: ["acquire", "seq_cst"],
@@ -48,6 +50,10 @@ function wordsIn({ file, start, end }: Span): Word[] {
     order: orderNamed(match[2] ?? match[4].toLowerCase()),
     prefix: match[1] ?? match[3],
   }));
+}
+
+function isClassOrder(type: Type): boolean {
+  return extras(type).enumeration?.name === "std::memory_order";
 }
 
 function spellOrder({ prefix }: Word, order: Order): string {
@@ -87,7 +93,14 @@ export class Orders {
       const kind = parameters[first] as OrderKind | undefined;
       const wanted = op === "load" ? "loadOrder" : op === "store" ? "storeOrder" : "order";
       if (kind !== wanted || node.name.endsWith("_fence") !== (op === "fence")) return [];
-      const [successes, failures] = node.args.slice(first).map((a) => this.wordsFor(a, frames));
+      // An order that C++ implies has the span of the whole call.
+      const [successes, failures] = node.args
+        .slice(first)
+        .map((order) =>
+          encloses(order.span, node.span) && !node.span.fromMacro
+            ? []
+            : this.wordsFor(order, frames),
+        );
       const sites = successes.map((success, index): Site => {
         const others = (failures ?? []).filter(({ span }) => span.start !== success.span.start);
         return { success, failure: others[index] ?? others[0] };
@@ -108,7 +121,8 @@ export class Orders {
     if (!span.fromMacro) {
       // A name of the user's own, or a number, gives way to the standard name.
       const hasNames = unit.includes.some(({ name }) => name === "stdatomic.h");
-      const usual = unit.isSnippet ? "" : hasNames ? "memory_order_" : "__ATOMIC_";
+      const inC = unit.isSnippet ? "" : hasNames ? "memory_order_" : "__ATOMIC_";
+      const usual = isClassOrder(bare.type) ? "std::memory_order_" : inC;
       return [{ span, order, prefix: wordsIn(span).at(0)?.prefix ?? usual }];
     }
     const spelling = bare.kind === "integer" ? bare.spelling : undefined;
@@ -182,10 +196,12 @@ function isValidPair(order: Order, failure: Order | undefined): boolean {
   return failure === "seq_cst" ? order === "seq_cst" : acquires(order);
 }
 
-/** A snippet's `cas` has one order, and fails with its load half. */
+/** A snippet's `cas` has one order, as C++'s may, and fails with its load half. */
 function impliedFailure({ success }: Site, order: Order, call: Span): Order | undefined {
-  if (success.prefix !== "" || !textOf(call).startsWith("cas") || !acquires(order))
-    return undefined;
+  const text = textOf(call);
+  const hasOneOrder =
+    success.prefix === "" ? text.startsWith("cas") : /[.>]compare_exchange_/.test(text);
+  if (!hasOneOrder || !acquires(order)) return undefined;
   return order === "seq_cst" ? order : "acquire";
 }
 

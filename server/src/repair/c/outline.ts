@@ -2,7 +2,7 @@
 import { spanKey, type SourceFile, type Span } from "../../source/source-file";
 import { constantValue } from "../../syntax/c/constant";
 import type { CodeSpan } from "../../syntax/c/token";
-import type { FunctionDefinition, Statement } from "../../syntax/c/tree";
+import { type FunctionDefinition, type Statement, type StatementOf } from "../../syntax/c/tree";
 import type { TranslationUnit } from "../../syntax/c/unit";
 import type { Point as AnyPoint } from "../language";
 
@@ -47,15 +47,25 @@ export function lineage(entry: Entry | undefined): Entry[] {
   return entry ? [entry, ...lineage(entry.block.owner)] : [];
 }
 
+/** In C++, a header may declare variables, which the tree has in a block around what follows. */
+function hasPrologue(statement: Statement): statement is StatementOf<"block"> {
+  if (statement.kind !== "block" || !statement.isImplicit) return false;
+  return statement.body.length > 1 && statement.body[0].kind !== "label";
+}
+
+function asWritten(statement: Statement): Statement {
+  return hasPrologue(statement) ? statement.body[statement.body.length - 1] : statement;
+}
+
 function bodiesOf(statement: Statement): Statement[] {
   switch (statement.kind) {
     case "block":
-      return [statement];
+      return hasPrologue(statement) ? bodiesOf(asWritten(statement)) : [statement];
     case "if":
       return statement.otherwise ? [statement.then, statement.otherwise] : [statement.then];
     case "loop":
     case "switch":
-      return [statement.body];
+      return [asWritten(statement.body)];
     default:
       return [];
   }
@@ -107,7 +117,10 @@ export class Outline {
       : body.kind !== "empty";
     const isEditable = file === this.source && isWritten(span) && isOpen;
     const last: Statement = { kind: "empty", span: file.span(end - Number(hasBraces), end) };
-    const statements = [...(body.kind === "block" ? body.body : [body]), last];
+    // What C++ runs before a body, such as a constructor's initialisers, is not between its braces.
+    const isInside = (each: Statement): boolean =>
+      !hasBraces || each.span.file !== file || each.span.start >= start;
+    const statements = [...(body.kind === "block" ? body.body.filter(isInside) : [body]), last];
     statements.forEach((statement, index) => {
       const entry: Entry = { statement, block, index, children: [] };
       block.entries.push(entry);
@@ -127,7 +140,8 @@ function innermost(blocks: readonly Block[], span: Span): Entry | undefined {
   // By path, since each reading of a text has its own copy of a header.
   const holds = ({ file, start, end }: Span): boolean =>
     start <= span.start && span.end <= end && file.path === span.file.path;
-  const block = blocks.find((candidate) => holds(candidate.span));
+  // A lambda's body is inside another, and starts later.
+  const block = blocks.findLast((candidate) => holds(candidate.span));
   const entry = block?.entries.find(({ statement }) => holds(statement.span));
   return entry && (innermost(entry.children, span) ?? entry);
 }

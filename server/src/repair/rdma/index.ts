@@ -2,7 +2,7 @@
 // set of them is judged anew by the syntactic conditions. A search has the last word.
 import type { Finding } from "../../checks/result";
 import type { Subject } from "../../checks/subject";
-import { parseC } from "../../syntax/c/parse";
+import { readUnit } from "../../syntax/read-unit";
 import { Outline } from "../c/outline";
 import type { Effort, RepairResult } from "../search";
 import { verify } from "../verify";
@@ -39,7 +39,7 @@ interface Draft {
 class OutOfTime extends Error {}
 
 export function repairRdma(subject: Subject, effort: Effort): RepairResult {
-  const { unit } = parseC(subject.program.source, subject.loadOptions);
+  const { unit } = readUnit(subject.program.source, subject.loadOptions);
   return unit ? new RdmaRepair(subject, new Outline(unit)).run(effort) : { kind: "impossible" };
 }
 

@@ -1,6 +1,6 @@
 // Weaker memory orders, and the halves of libpmem's calls, as C spells them.
 import type { Edit } from "../../source/edit";
-import { textOf, type Span } from "../../source/source-file";
+import { textOf, type Span, encloses, spanKey } from "../../source/source-file";
 import { signatureOf, type OrderKind, type ParameterKind } from "../../syntax/c/intrinsics";
 import type { ExpressionOf } from "../../syntax/c/tree";
 import type { TranslationUnit } from "../../syntax/c/unit";
@@ -27,11 +27,15 @@ const INVALID: Record<OrderKind, Order[]> = {
 };
 
 const WRITTEN_ORDER =
-  /^(memory_order_|__ATOMIC_|)(relaxed|consume|acquire|release|acq_rel|seq_cst)$/i;
+  /^((?:std::)?memory_order(?:_|::)|__ATOMIC_|)(relaxed|consume|acquire|release|acq_rel|seq_cst)$/i;
 
 /** The calls of <stdatomic.h> that are `seq_cst` by default, and have an `_explicit` twin. */
 const IMPLICIT_CALL =
   /^atomic_(load|store|exchange|fetch_(add|sub|and|or|xor)|flag_(test_and_set|clear)|compare_exchange_(weak|strong))(?=\s*\([^]*\)$)/;
+
+/** A method of `std::atomic`, whose order can be left out. */
+const METHOD_CALL =
+  /(\.|->)\s*(load|store|exchange|fetch_\w+|test|test_and_set|clear|compare_exchange_\w+)\s*\([^]*\)$/;
 
 /** `isRemovable` tells the calls whose arguments can be dropped. */
 export function cWeakenings(
@@ -39,7 +43,9 @@ export function cWeakenings(
   isRemovable: (call: Span) => boolean,
 ): Weakening[] {
   const weakenings: Weakening[] = [];
-  for (const { body } of unit.functions) {
+  // The instances of a template share their text.
+  const bodies = new Map(unit.functions.map(({ body }) => [spanKey(body.span), body]));
+  for (const body of bodies.values()) {
     walk(body, (node) => {
       const { span } = node;
       if (span.file !== unit.source) return;
@@ -67,20 +73,30 @@ function isOrderKind(kind: ParameterKind): kind is OrderKind {
 
 function weakerOrders({ name, args, span }: ExpressionOf<"intrinsic">): Edit[][] {
   const { parameters } = signatureOf(name);
-  const kinds = parameters.filter(isOrderKind);
-  if (kinds.length === 0 || name === "__atomic_signal_fence") return [];
+  const all = parameters.filter(isOrderKind);
+  if (all.length === 0 || name === "__atomic_signal_fence") return [];
   const implicit = IMPLICIT_CALL.exec(textOf(span));
+  const at = (offset: number): Span => span.file.span(offset, offset);
   if (implicit) {
-    const at = (offset: number): Span => span.file.span(offset, offset);
     return weakerThan(
-      kinds,
-      kinds.map(() => "seq_cst"),
+      all,
+      all.map(() => "seq_cst"),
     ).map((orders) => [
       { span: at(span.start + implicit[0].length), newText: "_explicit" },
       { span: at(span.end - 1), newText: orders.map((o) => `, memory_order_${o}`).join("") },
     ]);
   }
-  const spans = args.filter((_, index) => isOrderKind(parameters[index])).map((arg) => arg.span);
+  const given = args.filter((_, index) => isOrderKind(parameters[index])).map((arg) => arg.span);
+  // An order that a method implies has the span of the whole call.
+  const isMethod = METHOD_CALL.test(textOf(span));
+  const spans = given.filter((place) => !isMethod || !encloses(place, span));
+  const kinds = all.slice(0, Math.max(1, spans.length));
+  if (spans.length === 0) {
+    const comma = /\(\s*\)$/.test(textOf(span)) ? "" : ", ";
+    return weakerThan(kinds, ["seq_cst"]).map(([order]) => [
+      { span: at(span.end - 1), newText: `${comma}std::memory_order_${order}` },
+    ]);
+  }
   const written = spans.map((place) => WRITTEN_ORDER.exec(textOf(place)));
   if (!written.every((match) => match !== null)) return [];
   const present = written.map((match) => match[2].toLowerCase() as Order);

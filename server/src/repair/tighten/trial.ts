@@ -9,7 +9,7 @@ import { instructionsOf } from "../../program/rewrite";
 import { severityOf } from "../../source/diagnostic";
 import { applyEdits, type Edit } from "../../source/edit";
 import { SourceFile } from "../../source/source-file";
-import { parseC } from "../../syntax/c/parse";
+import { readUnit } from "../../syntax/read-unit";
 import { modelsFor, verify } from "../verify";
 import { assemblySites } from "./assembly";
 import { cRemoval } from "./c-removal";
@@ -41,7 +41,7 @@ export function sitesOf(subject: Subject): Sites {
   const { program, loadOptions } = subject;
   const barriers = [...barriersOf(program), ...remoteFences(program)].filter((b) => b.isPure);
   if (program.language === "assembly") return assemblySites(subject, barriers);
-  const unit = parseC(program.source, loadOptions).unit!;
+  const unit = readUnit(program.source, loadOptions).unit!;
   const { removable, remove } = cRemoval(unit, barriers);
   const starts = new Set(removable.map(({ span }) => span.start));
   return { removable, remove, weakenings: cWeakenings(unit, ({ start }) => starts.has(start)) };

@@ -44,6 +44,8 @@ export function spell(expression: Expression): string {
     }
     case "member": {
       let { object } = expression;
+      // The one member of a class of our headers goes by the name of its object.
+      if (expression.field.name === "__fenceline_word") return spell(object);
       while (object.kind === "member" && object.field.name === "") object = object.object;
       if (object.kind === "dereference" && object.pointer.kind !== "offset") {
         return `${operand(object.pointer)}->${expression.field.name}`;

@@ -16,6 +16,7 @@ export interface ThreadDefinition {
 export interface TranslationUnit {
   source: SourceFile;
   isSnippet: boolean;
+  isCpp?: boolean;
   /** The user's names. Its parent has those of our headers. */
   scope: Scope;
   /** The `#include` lines of the user's files. */

@@ -1,0 +1,156 @@
+// Reads a C++ translation unit into the tree that C has, so that all later stages serve both.
+import { SourceFile } from "../../source/source-file";
+import type { Language } from "../c/parse";
+import type { Parser } from "../c/parse/parser";
+import type { Attachment } from "../c/parse/top-level";
+import type { Preprocessor } from "../c/preprocess/preprocessor";
+import type { Problems } from "../c/problems";
+import type { Binding, Scope as CScope } from "../c/scope";
+import type { Token } from "../c/token";
+import type { FunctionDefinition, FunctionSymbol } from "../c/tree";
+import type { TranslationUnit } from "../c/unit";
+import { walk } from "../c/walk";
+import { dialectOf } from "./annotated-code";
+import type { Entity } from "./entities";
+import { callLibrary, namesOfC } from "./library";
+import { statementOf } from "./meaning/build";
+import { functionOfSymbol } from "./meaning/calls";
+import { impliedDefinition, refusingDefinition } from "./meaning/definitions";
+import { namespaceIn, parseDeclarations } from "./parse/namespaces";
+import { AFTER_ALL, CppParser, type Shared } from "./parser";
+import { Scope } from "./scope";
+import { retokenize } from "./tokens";
+
+const AT_EXIT = new SourceFile("<c++/exit>", "", true).span(0, 0);
+
+function bindingOf(entity: Entity): Binding | undefined {
+  if (entity.kind === "object") return entity.variable;
+  if (entity.kind === "type") return { kind: "typedef", type: entity.type };
+  const only =
+    entity.kind === "functions" && entity.candidates.length === 1
+      ? entity.candidates[0]
+      : undefined;
+  return only?.kind === "function" ? only.symbol : undefined;
+}
+
+/** Annotations such as `cacheline` and `cost` name things as C does: those that need no `::`. */
+function expose(scope: Scope, into: CScope): void {
+  for (const [name, { entity }] of scope.entries) {
+    const binding = bindingOf(entity);
+    if (binding && !binding.span?.file.isLibrary && !into.bindings.has(name))
+      into.bindings.set(name, binding);
+  }
+  for (const [name, { entity }] of scope.tags)
+    if (entity.kind === "type") into.tags.set(name, entity.type);
+  const unnamed = scope.entries.get("")?.entity;
+  if (unnamed?.kind === "namespace") expose(unnamed.scope, into);
+}
+
+export class Cpp implements Language {
+  readonly isCpp = true;
+  readonly preludes = ["c++/fenceline/prelude.h"];
+  private shared?: Shared;
+
+  /** Whether any of the user's code broke C++'s rules, be it reached or not. */
+  get isIllFormed(): boolean {
+    return this.shared?.isIllFormed ?? false;
+  }
+
+  prepare({ tokens, comments, packings }: Preprocessor): Token[] {
+    const result = retokenize(tokens);
+    tokens.length = 0;
+    for (const token of result.tokens) tokens.push(token);
+    for (const each of [...comments, ...packings]) each.position = result.positions[each.position];
+    return result.cLibrary;
+  }
+
+  parserOf(tokens: Token[], scope: CScope, problems: Problems, endName?: string): Parser {
+    if (this.shared) {
+      const p = new CppParser(
+        retokenize(tokens).tokens,
+        scope,
+        this.shared,
+        this.shared.global,
+        endName,
+      );
+      return Object.assign(p, { base: AFTER_ALL });
+    }
+    const global = new Scope("namespace");
+    const std = namespaceIn(global, "std");
+    this.shared = {
+      global,
+      std,
+      problems,
+      dialectOf,
+      attachments: [],
+      marks: new Map(),
+      functions: [],
+      globals: [],
+      externals: [],
+      constructors: [],
+      exits: new Set(),
+      spoiled: new Map(),
+      replayDepth: 0,
+      tokensRead: 0,
+    };
+    const p = new CppParser(tokens, scope, this.shared, global);
+    global.fallback = std.fallback = namesOfC(scope.parent ?? scope, p);
+    return p;
+  }
+
+  declare(parser: Parser, unit: TranslationUnit, attachments: Attachment[]): void {
+    const p = parser as CppParser;
+    const { shared } = p;
+    Object.assign(shared, { attachments: [...attachments], marks: new Map(p.marks) });
+    parseDeclarations(p, false);
+    for (const { annotation } of shared.attachments) {
+      p.problems.syntax(
+        `no function follows this \`${annotation.kind}\` annotation`,
+        annotation.span,
+      );
+    }
+    // The methods of a local class join the list as it is gone through.
+    for (const { symbol } of shared.functions)
+      if (symbol.definition) unit.functions.push(symbol.definition());
+    expose(shared.global, unit.scope);
+    const { globals, externals, constructors } = shared;
+    Object.assign(unit, { isCpp: true, globals, externals, constructors });
+  }
+
+  /** Reads every instance and lambda that the unit's code names, since each may add a global. */
+  finish(unit: TranslationUnit): void {
+    const { shared } = this;
+    if (!shared) return;
+    const { threads, init, recovery, library } = unit;
+    const clients = library?.clients.flatMap(({ alternatives }) => alternatives) ?? [];
+    const own = new Set([
+      ...unit.functions,
+      ...threads.map(({ definition }) => definition),
+      ...init,
+      ...recovery,
+      ...clients,
+    ]);
+    const reached = new Set<FunctionDefinition>([...own, ...shared.constructors]);
+    const reach = (symbol: FunctionSymbol): void => {
+      const func = functionOfSymbol(symbol);
+      const refusal = symbol.definition || !func?.owner ? undefined : shared.spoiled.get(func.name);
+      if (refusal) symbol.definition = () => refusingDefinition(symbol.name, symbol.span, refusal);
+      const definition = func?.isOfC ? undefined : symbol.definition?.();
+      if (func && definition && !reached.has(definition) && !definition.nameSpan.file.isLibrary)
+        unit.functions.push(definition);
+      if (definition) reached.add(definition);
+    };
+    let constructorCount = shared.constructors.length;
+    for (const { body } of reached) {
+      walk(body, (node) => node.kind === "function" && reach(node.symbol));
+      if (shared.constructors.length > constructorCount)
+        for (const each of shared.constructors) reached.add(each);
+      constructorCount = shared.constructors.length;
+    }
+    const exits = [...shared.exits]
+      .sort()
+      .reverse()
+      .map((name) => statementOf(callLibrary(shared, name, [], AT_EXIT)));
+    if (exits.length > 0) unit.destructors = [impliedDefinition("exit", AT_EXIT, exits)];
+  }
+}

@@ -1,0 +1,46 @@
+// What an initial value settles of a type: `auto`, a class template's arguments, an array's length.
+import { syntaxError } from "../../c/problems";
+import type { CodeSpan } from "../../c/token";
+import type { Type } from "../../c/types";
+import type { Template } from "../entities";
+import { notSupported } from "../errors";
+import { addCv, cvOf, isClass, patternOf, withoutCv } from "../types";
+import { withLength } from "./aggregates";
+import { classOf } from "./classes";
+import { deduceAuto, hasAuto } from "./deduction";
+import { argumentsIn } from "./initialization";
+import { typeOf, type Initializer, type Operand } from "./operands";
+import { choose } from "./overloads";
+
+function deduceInstance(template: Template, args: Operand[], span: CodeSpan): Type {
+  const only =
+    args.length === 1 && args[0].kind !== "list" && args[0].kind !== "overloads"
+      ? typeOf(args[0])
+      : undefined;
+  if (only && isClass(only) && classOf(only, span).instanceOf?.template === template)
+    return withoutCv(only);
+  const guide = choose({ name: template.name, candidates: template.guides, args, span });
+  if (guide) return guide.func.type.returns;
+  throw notSupported(
+    `deducing the arguments of \`${template.name}\` with no deduction guide`,
+    span,
+  );
+}
+
+/** `declared` is what `decltype` says of the initial value, if that is a name. */
+export function settledType(
+  type: Type,
+  initializer: Initializer,
+  span: CodeSpan,
+  declared?: Type,
+): Type {
+  const pattern = patternOf(type);
+  const args = argumentsIn(initializer);
+  if (pattern?.form === "deduced")
+    return addCv(deduceInstance(pattern.template, args, span), cvOf(type));
+  if (!hasAuto(type)) return withLength(type, initializer);
+  if (initializer.form === "copy" && initializer.value.kind === "list")
+    throw notSupported("`auto` with `= {...}`", span);
+  if (args.length !== 1) throw syntaxError("`auto` needs one initial value", span);
+  return deduceAuto(type, args[0], declared);
+}

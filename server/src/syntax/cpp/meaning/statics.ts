@@ -1,0 +1,164 @@
+// Objects that outlive a call: when they are made, and when they are ended.
+import type { CodeSpan } from "../../c/token";
+import { newVariable, type Expression, type FunctionSymbol, type Variable } from "../../c/tree";
+import { INT, isScalar, pointerTo, VOID, type Type } from "../../c/types";
+import * as typing from "../../c/typing";
+import type { ObjectEntity } from "../entities";
+import { notSupported } from "../errors";
+import { callLibrary, libraryType } from "../library";
+import type { Shared } from "../parser";
+import { functionType, isReference, withoutCv } from "../types";
+import { implied, onlyIf, read, sequence, statementOf } from "./build";
+import { impliedDefinition } from "./definitions";
+import { initialize, store } from "./initialization";
+import { cellOfVariable, isIntegerConstant, requireStorable } from "./locals";
+import { addressOf, pointee, type Initializer, type Operand } from "./operands";
+import { afterEffects } from "./operators";
+import { destroy } from "./special-members";
+import { staticValues } from "./static-values";
+import { extendLifetime, fullExpression } from "./temporaries";
+
+/** A hidden variable that goes with another, in every unit that has that one. */
+function companionOf(shared: Shared, variable: Variable, role: string, type: Type): Variable {
+  const { name, span, storage, linkage } = variable;
+  const companion = newVariable(`(${role} of ${name})`, type, span, storage);
+  if (linkage?.strength !== "inline") return companion;
+  companion.linkage = { ...linkage, name: `${role} of ${linkage.name}` };
+  shared.externals.push(companion);
+  return companion;
+}
+
+/** Objects end in the reverse of the order that they were made in, which is known only at run time. */
+function endingAtExit(shared: Shared, variable: Variable, span: CodeSpan): Expression[] {
+  const ending = destroy(cellOfVariable(variable));
+  if (ending.length === 0) return [];
+  const isThreadLocal = variable.storage === "thread";
+  // A thread has one handler for its exit, and the destructors of keys take it.
+  if (
+    isThreadLocal &&
+    (shared.global.member("pthread_key_create") ?? shared.global.member("tss_create"))
+  ) {
+    throw notSupported("a `thread_local` with a destructor, beside `pthread_key_create`,", span);
+  }
+  shared.exits.add(isThreadLocal ? "__run_thread_exits" : "__run_exits");
+  const name = `the end of ${variable.name}`;
+  const definition = impliedDefinition(name, span, ending.map(statementOf));
+  const symbol: FunctionSymbol = {
+    kind: "function",
+    name,
+    type: functionType(VOID, []),
+    span,
+    definition: () => definition,
+  };
+  const entry = companionOf(shared, variable, "exit", libraryType(shared, "__exit_entry"));
+  const run: Expression = {
+    kind: "address",
+    operand: { kind: "function", symbol, type: symbol.type, span },
+    type: pointerTo(symbol.type),
+    span,
+  };
+  return [
+    callLibrary(
+      shared,
+      isThreadLocal ? "__at_thread_exit" : "__at_exit",
+      [addressOf(cellOfVariable(entry)), run],
+      span,
+    ),
+  ];
+}
+
+/** Runs the step the first time only. Other threads wait until it is done. */
+function onlyOnce(shared: Shared, variable: Variable, step: Expression): Expression {
+  const { span } = step;
+  const guard = companionOf(shared, variable, "guard", INT);
+  const cell = cellOfVariable(guard);
+  if (variable.storage === "thread") {
+    return onlyIf(
+      typing.unary("!", read(guard, span), span),
+      sequence([store(cell, typing.integer(1, INT, span)), step], span),
+    );
+  }
+  const [acquire, release] = ["__guard_acquire", "__guard_release"].map((name) =>
+    callLibrary(shared, name, [addressOf(cell)], span),
+  );
+  return onlyIf(acquire, sequence([step, release], span));
+}
+
+/** Gives the variable its constant value. Returns what is left to run, if anything. */
+function initialSteps(
+  shared: Shared,
+  entity: ObjectEntity,
+  variable: Variable,
+  initializer: Initializer,
+): Expression[] {
+  const { type } = entity;
+  const span = implied(variable.span);
+  requireStorable(type, span);
+  // A `const` global is read-only, which one with a constructor or a `mutable` member is not.
+  variable.type = withoutCv(type);
+  const steps = initialize(
+    cellOfVariable(variable),
+    initializer,
+    !isScalar(type) || !!type.isAtomic,
+  );
+  const [first] = steps;
+  if (isReference(type) && first.kind === "assign" && extendLifetime(first.value).length > 0) {
+    throw notSupported("a static reference to a temporary", span);
+  }
+  const values = staticValues(variable, steps);
+  const ending = endingAtExit(shared, variable, span);
+  if (!values) return [...steps, ...ending];
+  variable.initializer = values;
+  if (isScalar(type)) variable.type = type;
+  const value = values.at(0)?.value;
+  if (value?.kind === "integer" && isIntegerConstant(type)) entity.value = value.value;
+  if (value && isReference(type))
+    entity.at = (at) => ({ ...pointee(value, at, type.target), span: at });
+  return ending;
+}
+
+/** For a local one, returns what its declaration must run. */
+export function initializeStatic(
+  shared: Shared,
+  entity: ObjectEntity,
+  variable: Variable,
+  initializer: Initializer,
+  place: "local" | "global" | "instance",
+): Expression | undefined {
+  const steps = initialSteps(shared, entity, variable, initializer);
+  if (steps.length === 0) return undefined;
+  const span = implied(variable.span);
+  const whole = fullExpression(sequence(steps, span));
+  if (place === "local") return onlyOnce(shared, variable, whole);
+  const isShared = variable.storage === "thread" || variable.linkage?.strength === "inline";
+  const body = statementOf(isShared ? onlyOnce(shared, variable, whole) : whole);
+  const definition = impliedDefinition(`the start of ${variable.name}`, span, [body]);
+  if (variable.storage !== "thread") {
+    // Those of templates have no order of their own, and the others may use them.
+    if (place === "instance") shared.constructors.unshift(definition);
+    else shared.constructors.push(definition);
+    return undefined;
+  }
+  // Each thread makes its own as it first names it.
+  const { at } = entity;
+  const symbol: FunctionSymbol = {
+    kind: "function",
+    name: definition.name,
+    type: definition.type,
+    span,
+    definition: () => definition,
+  };
+  entity.at = (use): Operand => {
+    const callee = typing.rvalue({
+      kind: "function",
+      symbol,
+      type: symbol.type,
+      span: implied(use),
+    });
+    return afterEffects(
+      { kind: "call", callee, args: [], type: VOID, span: implied(use) },
+      at(use),
+    );
+  };
+  return undefined;
+}

@@ -1,0 +1,133 @@
+// The declarations of function templates, their specialisations, and deduction guides.
+import { syntaxError } from "../../c/problems";
+import { VOID } from "../../c/types";
+import type { Bound, CppFunction, FunctionTemplate, Head } from "../entities";
+import { notSupported } from "../errors";
+import { isMoreSpecialized } from "../meaning/deduction";
+import { instanceOfType } from "../meaning/function-templates";
+import { newFunction } from "../meaning/implicit-members";
+import { bind } from "../meaning/templates";
+import { replay, type CppParser } from "../parser";
+import { keyOf } from "../type-names";
+import { parseDeclarator, type Declarator } from "./declarators";
+import { applySignature, areAlike, functionOf, homeOf, parseEnding } from "./functions";
+import { parseSignature, typeWith } from "./signatures";
+import { parseSpecifiers } from "./specifiers";
+import { mergeDefaults, type OpenHead } from "./template-heads";
+
+const keys = new WeakMap<FunctionTemplate, string>();
+
+function parseHeader(p: CppParser) {
+  const specifiers = parseSpecifiers(p, { mayOmitType: true });
+  const declarator = parseDeclarator(p, specifiers, "named");
+  return {
+    declarator,
+    home: homeOf(p, specifiers, declarator),
+    func: functionOf(p, specifiers, declarator),
+  };
+}
+
+function specialize(p: CppParser, func: CppFunction, declarator: Declarator): void {
+  const { name, text, span } = declarator;
+  const candidates = name?.entity?.kind === "functions" ? name.entity.candidates : [];
+  const fitting = candidates.flatMap((template) => {
+    const instance =
+      template.kind === "function template" &&
+      instanceOfType(template, name?.templateArguments ?? [], func.type, span);
+    return instance ? [{ template, instance }] : [];
+  });
+  const count = func.type.parameters.length;
+  const best = fitting.find((a) =>
+    fitting.every((b) => a === b || isMoreSpecialized(a.template, b.template, count)),
+  );
+  if (!best) throw notSupported(`this specialisation of \`${text}\``, span);
+  parseEnding(p, best.instance, declarator);
+}
+
+function parseDeclared(
+  p: CppParser,
+  { head: written, key: headKey }: OpenHead,
+  isAbbreviated: boolean,
+): void {
+  const code = p.code();
+  const parameters = [...written.parameters];
+  p.invented = parameters;
+  const { declarator, home, func: pattern } = parseHeader(p);
+  p.invented = undefined;
+  const { name, text, span } = declarator;
+  p.declaring = { text, isFunction: true, scope: name?.scope };
+  if (parameters.length === 0 && !isAbbreviated) return specialize(p, pattern, declarator);
+  const head: Head = { ...written, parameters };
+  const key = `${headKey} ${keyOf(pattern.type.returns)}`;
+  const isDefinition = !p.at(";");
+  const earlier = home
+    .overloads(text)
+    .filter((each) => each.kind === "function template")
+    .find(
+      (each) =>
+        areAlike(each.pattern, pattern) &&
+        (name?.scope ? !each.define : keys.get(each) === key && !(each.define && isDefinition)),
+    );
+  if (!earlier && name?.scope) throw syntaxError(`\`${text}\` has no such template`, span);
+  const declare = (bound: Bound[]): CppFunction =>
+    replay(
+      code,
+      (q) =>
+        Object.assign(parseHeader(q).func, {
+          isHidden: pattern.isHidden,
+          isDeleted: q.peek().text === "delete",
+        }),
+      bind(head, bound),
+    );
+  const template: FunctionTemplate = earlier ?? {
+    kind: "function template",
+    place: pattern.place,
+    head,
+    pattern,
+    declare,
+    instances: new Map(),
+  };
+  if (earlier) mergeDefaults(earlier.head, head);
+  else home.addOverload(text, template);
+  keys.set(template, key);
+  if (!isDefinition) return;
+  template.define = (bound, instance) =>
+    replay(
+      code,
+      (q) => void parseEnding(q, instance, parseHeader(q).declarator),
+      bind(head, bound),
+    );
+  if (pattern.span.file.isLibrary && declarator.expands)
+    template.declare = (bound) => defined(template, bound, declare(bound));
+}
+
+/** One that is put in the place of its calls is needed at once. */
+function defined(template: FunctionTemplate, bound: Bound[], instance: CppFunction): CppFunction {
+  template.define?.(bound, instance);
+  return instance;
+}
+
+export function parseFunctionTemplate(p: CppParser, open: OpenHead, isAbbreviated = false): void {
+  p.with({ names: p.names, invented: undefined }, () => parseDeclared(p, open, isAbbreviated));
+}
+
+export function parseGuide(p: CppParser, { head }: OpenHead): void {
+  p.accept("explicit");
+  const [span, name] = [p.here, p.advance().text];
+  const template = p.find(name);
+  const code = p.code();
+  const parse = (q: CppParser): CppFunction => {
+    const signature = parseSignature(q, {});
+    return applySignature(newFunction(name, typeWith(signature, VOID), span), signature);
+  };
+  const declare = (bound: Bound[]): CppFunction => replay(code, parse, bind(head, bound));
+  if (template?.kind !== "template") return;
+  template.guides.push({
+    kind: "function template",
+    place: -1,
+    head,
+    pattern: parse(p),
+    declare,
+    instances: new Map(),
+  });
+}
