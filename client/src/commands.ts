@@ -53,9 +53,14 @@ async function applySourceAction(
 const isOurs = (document: TextDocument): boolean =>
   languages.match(DOCUMENT_SELECTOR, document) > 0;
 
-/** The file that a button in the walkthrough is about, since the walkthrough then has the focus. */
-function documentBeside(): TextDocument | undefined {
-  return window.visibleTextEditors.map(({ document }) => document).find(isOurs);
+/**
+ * Gives the focus to the file beside the walkthrough, whose button has taken it. So the status bar
+ * speaks of that file, and a drawing opens beside it and not over it.
+ */
+async function focusDocumentBeside(): Promise<TextDocument | undefined> {
+  const editor = window.visibleTextEditors.find(({ document }) => isOurs(document));
+  if (editor) await window.showTextDocument(editor.document, editor.viewColumn);
+  return editor?.document;
 }
 
 export function registerCommands(
@@ -66,7 +71,7 @@ export function registerCommands(
   /** A command of the palette, which acts on the current file. */
   const onFile = (name: string, act: (document: TextDocument, uri: string) => Promise<void>) =>
     commands.registerCommand(name, async () => {
-      const document = currentDocument(panel) ?? documentBeside();
+      const document = currentDocument(panel) ?? (await focusDocumentBeside());
       if (document && isOurs(document)) await act(document, document.uri.toString());
       else tell("Fenceline checks C, C++, assembly, .fence, .litmus and .cat files.");
     });
@@ -86,7 +91,8 @@ export function registerCommands(
       await panel.open({ uri, position: cursor && { line: cursor.line, character: 0 } });
     }),
     commands.registerCommand("fenceline.exportCounterexample", async (given?: { to?: Uri }) => {
-      const source = panel.focusedUri ?? (currentDocument(panel) ?? documentBeside())?.uri;
+      const source =
+        panel.focusedUri ?? (currentDocument(panel) ?? (await focusDocumentBeside()))?.uri;
       if (source) await exportCounterexample(connection, panel, source, given?.to);
       else tell("Open the file whose counterexample you want to export.");
     }),

@@ -20,14 +20,15 @@ export function showModelItem(connection: Connection, panel: DrawingPanel): Disp
   const item = window.createStatusBarItem("model", StatusBarAlignment.Left, -1);
   item.name = "Fenceline Model";
   item.command = "fenceline.pickModel";
-  // Between a keystroke and the verdict the models are not known, and the label should not flicker.
+  // During a check or a syntax error the models are not known, and the label should not flicker.
   const latest = new WeakMap<TextDocument, Status>();
 
   function update(): void {
     const document = currentDocument(panel);
     const status = document && connection.statusOf(document);
     if (!status || status.state === "skipped" || /\.cat$/i.test(status.uri)) return item.hide();
-    if (status.models?.length || !status.busy) latest.set(document, status);
+    const hasNewOrigin = status.modelsFrom !== latest.get(document)?.modelsFrom;
+    if (status.models?.length || (hasNewOrigin && !status.busy)) latest.set(document, status);
     const { models = [], modelsFrom = "file" } = latest.get(document) ?? status;
     const names = models.map((model) => path.basename(model)).join(", ") || "model";
     item.text = `$(chip) ${escapeIcons(names)}${modelsFrom === "picker" ? " (picked)" : ""}`;

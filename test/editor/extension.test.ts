@@ -1,15 +1,13 @@
 // The packaged extension, used as a person would use it. The tests share one editor.
-import { writeFileSync } from "node:fs";
-import path from "node:path";
-import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
-import { LONG_SEARCH } from "../support/lsp-session.mjs";
-import { Workbench } from "./support/workbench.mjs";
+import { expect, test } from "vitest";
+import { FENCED, LONG_SEARCH, UNFENCED } from "../lsp/support";
+import { eventually, useEditor } from "./support/use-editor.mjs";
 
 let editor;
 const violations = [];
 
-beforeAll(async () => {
-  editor = await Workbench.start({ settings: { "fenceline.timeoutSeconds": 0 } });
+useEditor({ settings: { "fenceline.timeoutSeconds": 0 } }, (started) => {
+  editor = started;
   editor.page.on("console", (message) => {
     const isOurs = /webview\.(js|css)|Applying inline style/.test(
       message.location().url + message.text(),
@@ -17,24 +15,6 @@ beforeAll(async () => {
     if (isOurs && message.type() === "error") violations.push(message.text());
   });
 });
-
-afterEach(async ({ task }) => {
-  if (task.result?.state !== "fail") return;
-  const file = path.join("node_modules", ".cache", `${task.name.replace(/\W+/g, "-")}.png`);
-  await editor.page.screenshot({ path: file });
-  console.log(`The editor at the failure: ${file}`);
-  await editor.page.keyboard.press("Escape");
-  await editor.save();
-});
-
-afterAll(() => editor?.stop());
-
-const eventually = (read) => expect.poll(read);
-
-async function create(name, text) {
-  writeFileSync(path.join(editor.folder, name), text);
-  await editor.open(name);
-}
 
 test("a missing drain is shown, explained and mended", async () => {
   const name = "redo-log.c";
@@ -88,7 +68,7 @@ test("a quick fix inserts an instruction in an assembly file", async () => {
 });
 
 test("an RDMA counterexample opens, and a quick fix inserts the poll", async () => {
-  await create(
+  await editor.create(
     "fetch.fence",
     [
       "//@ node 1: copy",
@@ -115,7 +95,7 @@ test("an RDMA counterexample opens, and a quick fix inserts the poll", async () 
 });
 
 test("a C file with no annotation is left alone until Check File", async () => {
-  await create("plain.c", editor.saved("message-passing.c").replace("//@ model rc11\n", ""));
+  await editor.create("plain.c", editor.saved("message-passing.c").replace("//@ model rc11\n", ""));
   await eventually(() => editor.status()).toBe("");
   expect(await editor.squiggledLines()).toBe("");
   await editor.run("Fenceline: Check File");
@@ -124,8 +104,36 @@ test("a C file with no annotation is left alone until Check File", async () => {
   expect(await editor.drawing.locator(".summary").innerText()).toContain("message");
 });
 
+test("a change to a header on disk reaches the lens, though the editor loses the focus", async () => {
+  const header = (body) => editor.write("wait.h", `#define WAIT() ${body}\n`);
+  header("sfence()");
+  await editor.create("user.fence", `#include "wait.h"\n${FENCED.replace("sfence()", "WAIT()")}`);
+  await eventually(() => editor.lenses()).toContain("holds");
+  header("");
+  await editor.page.locator('[id="fenceline.fenceline.status"]', { hasText: "fails" }).waitFor();
+  await editor.page.keyboard.press("ControlOrMeta+Shift+E");
+  await eventually(() => editor.lenses()).toContain("fails");
+});
+
+// VS Code lets no test be run in a folder that is not trusted.
+test("the Testing view runs the claims of a file that is not open, and follows an edit", async () => {
+  const stateOf = (text) => editor.row(text).getAttribute("aria-label");
+  editor.write("claims.fence", `${UNFENCED}//@ always: valid == 1\n`);
+  await editor.run("Testing: Focus on Test Explorer View");
+  await editor.row("claims.fence").hover();
+  await editor.row("claims.fence").getByLabel("Run Test").click();
+  await eventually(() => stateOf("claims.fence")).toContain("Failed");
+  await editor.open("claims.fence");
+  await editor.row("claims.fence").click();
+  await eventually(() => stateOf("after crash")).toContain("Failed");
+  await eventually(() => stateOf("always: valid")).toContain("Passed");
+  await editor.run("Fenceline: Fix All");
+  await eventually(() => stateOf("claims.fence")).toContain("Passed");
+  await editor.save();
+});
+
 test("a long search shows its progress, and can be stopped", async () => {
-  await create("long.fence", LONG_SEARCH);
+  await editor.create("long.fence", LONG_SEARCH);
   await eventually(() => editor.status()).toMatch(/checking \(.*\/s/);
   await editor.run("Fenceline: Stop Checking");
   await eventually(() => editor.status()).toContain("incomplete");

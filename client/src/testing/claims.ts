@@ -23,18 +23,21 @@ export function showClaimsAsTests(connection: Connection): vscode.Disposable {
   );
 }
 
+function messagesOf(uri: vscode.Uri, verdict: ClaimVerdict | undefined): vscode.TestMessage[] {
+  if (!verdict?.problems.length) return [new vscode.TestMessage(verdict?.summary ?? "not checked")];
+  return verdict.problems.map(({ message, range }) => ({
+    message,
+    location: new vscode.Location(uri, toRange(range)),
+  }));
+}
+
 function report(
   run: vscode.TestRun,
   item: vscode.TestItem,
   verdict: ClaimVerdict | undefined,
-  isPlaced: boolean,
+  messages = messagesOf(item.uri!, verdict),
 ): void {
-  const { state, summary = "not checked", problems = [] } = verdict ?? {};
-  const messages = problems.map(({ message, range }) => ({
-    ...new vscode.TestMessage(message),
-    location: isPlaced ? new vscode.Location(item.uri!, toRange(range)) : undefined,
-  }));
-  if (messages.length === 0) messages.push({ message: summary, location: undefined });
+  const state = verdict?.state;
   if (state === "holds") run.passed(item);
   else if (state === "ignored") run.skipped(item);
   else if (state === "fails") run.failed(item, messages);
@@ -107,10 +110,10 @@ class ClaimTests {
     if (!results.at(0)?.verdict || this.shown.get(uri.toString()) === verdicts) return;
     this.shown.set(uri.toString(), verdicts);
     const items = results.map(({ item }) => item);
-    // A continuous run opens no view, and messages with no place do not repeat the squiggles.
+    // A continuous run opens no view, and a message would only repeat its squiggle as a banner.
     const request = new vscode.TestRunRequest(items, undefined, undefined, true);
     const run = this.controller.createTestRun(request, undefined, false);
-    for (const { item, verdict } of results) report(run, item, verdict, false);
+    for (const { item, verdict } of results) report(run, item, verdict, []);
     run.end();
   }
 
@@ -150,8 +153,8 @@ class ClaimTests {
       return run.errored(file, new vscode.TestMessage("The file cannot be opened."));
     }
     const results = await this.list(uri, token);
-    if (results.length === 0 && this.tree.fileAt(uri)) report(run, file, undefined, false);
-    for (const { item, verdict } of results) if (isWanted(item)) report(run, item, verdict, true);
+    if (results.length === 0 && this.tree.fileAt(uri)) report(run, file, undefined);
+    for (const { item, verdict } of results) if (isWanted(item)) report(run, item, verdict);
     const isWhole = results.every(({ item }) => isWanted(item));
     this.shown.set(file.id, isWhole ? JSON.stringify(results.map(({ verdict }) => verdict)) : "");
     if (!isWhole) await this.publish(uri);

@@ -1,5 +1,13 @@
 // A real VS Code in a real browser, on a copy of the samples.
-import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync } from "node:fs";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { chromium } from "playwright-core";
@@ -8,7 +16,7 @@ import { startCodeServer } from "../../../scripts/lib/code-server.mjs";
 import { root } from "../../../scripts/lib/run.mjs";
 import { packageExtension } from "../../../scripts/lib/setup.mjs";
 
-const PATIENCE_MS = 90_000;
+const PATIENCE_MS = 30_000;
 /** How long to wait before pressing a key again, when the editor may have missed it. */
 const RETRY_MS = 5_000;
 
@@ -34,15 +42,16 @@ const plain = (texts) => texts.join("\n").replaceAll("\u00a0", " ");
 
 export class Workbench {
   /** With `packaged` false, no extension is installed: `visit` can load one from its folder. */
-  static async start({ packaged = true, settings = {}, pageOptions = {} } = {}) {
+  static async start({ packaged = true, settings = {}, pageOptions = {}, isTrusted = true } = {}) {
     const workbench = new Workbench();
     try {
       const { home, folder } = workbench;
       cpSync(path.join(root, "samples"), folder, { recursive: true });
-      const vsix = packaged ? packageExtension(home) : undefined;
+      workbench.vsix = packaged ? packageExtension(home) : undefined;
       workbench.server = await startCodeServer({
         home,
-        vsix,
+        vsix: workbench.vsix,
+        isTrusted,
         settings: { ...SETTINGS, ...settings },
       });
       workbench.browser = await chromium.launch({
@@ -86,6 +95,17 @@ export class Workbench {
     await this.page.locator(`.monaco-editor[data-uri$="/${name}"] .view-line`).first().waitFor();
   }
 
+  write(name, text) {
+    const file = path.join(this.folder, name);
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeFileSync(file, text);
+  }
+
+  async create(name, text) {
+    this.write(name, text);
+    await this.open(name);
+  }
+
   saved(name) {
     return readFileSync(path.join(this.folder, name), "utf8");
   }
@@ -114,10 +134,17 @@ export class Workbench {
       await input.fill(query);
     }, row);
     await row.click();
+    // The pointer would bring up the tooltip of whatever the list was covering.
+    await page.mouse.move(0, 0);
   }
 
   run(title) {
     return this.pick(`>${title}`, new RegExp(`^${title}$`));
+  }
+
+  /** Picks from the list that is open. */
+  async choose(label) {
+    await this.page.locator(".quick-input-list .label-name", { hasText: label }).first().click();
   }
 
   /** Puts the cursor just inside the first `needle` of the saved file `name`. */
@@ -138,6 +165,23 @@ export class Workbench {
 
   status() {
     return this.textOf('[id="fenceline.fenceline.status"]:visible');
+  }
+
+  get modelItem() {
+    return this.page.locator('[id="fenceline.fenceline.model"]');
+  }
+
+  /** The row of a side bar's tree that says `text`. */
+  row(text) {
+    return this.page.locator(".sidebar .monaco-list-row", { hasText: text }).first();
+  }
+
+  /** Opens the completions at the cursor, and gives the row that says `label`. */
+  async suggest(label) {
+    const rows = this.page.locator(".suggest-widget.visible .monaco-list-row");
+    const row = rows.filter({ hasText: label }).first();
+    await this.insist(() => this.page.keyboard.press("Control+Space"), row);
+    return row;
   }
 
   lenses() {
@@ -193,6 +237,8 @@ export class Workbench {
   }
 
   get drawing() {
-    return this.page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
+    // The walkthrough is a webview too.
+    const ours = 'iframe.webview.ready[src*="extensionId=fenceline"]';
+    return this.page.frameLocator(ours).frameLocator("#active-frame");
   }
 }

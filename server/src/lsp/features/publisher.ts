@@ -11,6 +11,11 @@ import { toDiagnostic } from "./diagnostics";
 /** Old squiggles stay this long after an edit, so that a quick check does not make them flicker. */
 const LINGER_MS = 500;
 const PROGRESS_INTERVAL_MS = 250;
+/**
+ * VS Code puts off a refresh of the lenses for a moment, and drops it if the editor loses the focus
+ * meanwhile. That would leave an old verdict on show, so the request is repeated after this long.
+ */
+const REMINDER_MS = 1500;
 
 /** What the client is showing for one document. */
 interface Shown {
@@ -25,6 +30,7 @@ interface Shown {
 /** Sends what the client does not ask for: diagnostics, status and progress. */
 export class Publisher implements CheckerListener {
   private readonly shown = new Map<string, Shown>();
+  private reminder?: NodeJS.Timeout;
 
   constructor(
     private readonly connection: Connection,
@@ -106,8 +112,11 @@ export class Publisher implements CheckerListener {
       // A client that cannot refresh just now asks again at its next edit.
       this.connection.sendRequest(method).catch(() => {});
     };
-    if (this.client.refreshesLenses) ask("workspace/codeLens/refresh");
     if (this.client.refreshesInlayHints && !analysis.isBusy) ask("workspace/inlayHint/refresh");
+    if (!this.client.refreshesLenses) return;
+    ask("workspace/codeLens/refresh");
+    clearTimeout(this.reminder);
+    this.reminder = setTimeout(() => ask("workspace/codeLens/refresh"), REMINDER_MS).unref();
   }
 
   private async beginProgress(analysis: Analysis): NonNullable<Shown["bar"]> {
