@@ -58,6 +58,7 @@ static _Thread_local struct {
   struct __nbtc_write *writes;
   struct __nbtc_task *on_commit, *on_abort, *on_reclaim;
   int operation_depth, is_speculating;
+  int is_doomed; /* It knows that it has been aborted, and installs no more writes. */
 } __nbtc;
 
 #define __nbtc_new(T, ...)                                                                         \
@@ -112,7 +113,7 @@ static void __nbtc_uninstall(struct __nbtc_write *write, int has_committed) {
 
 static void __nbtc_uninstall_all(int has_committed) {
   for (; __nbtc.writes; __nbtc.writes = __nbtc.writes->next)
-    __nbtc_uninstall(__nbtc.writes, has_committed);
+    if (!__nbtc.is_doomed) __nbtc_uninstall(__nbtc.writes, has_committed);
 }
 
 /* Loads and CASes */
@@ -161,7 +162,7 @@ static long __nbtc_load(struct __nbtc_word *word, int linearizes) {
 static int __nbtc_install(struct __nbtc_word *word, struct __nbtc_word seen, long desired) {
   struct __nbtc_write *write = __nbtc_new(struct __nbtc_write, __nbtc.descriptor, word, seen.count,
                                           seen.value, desired, __nbtc.writes);
-  if (!__nbtc_replace(word, seen, (long)write, 1)) return 0;
+  if (!__nbtc.is_doomed && !__nbtc_replace(word, seen, (long)write, 1)) return 0;
   __nbtc.writes = write;
   return 1;
 }
@@ -255,7 +256,10 @@ static int __nbtc_start_operation(void) {
   __nbtc.reads_before_operation = __nbtc.reads;
   /* Nothing can stop an aborted transaction from here. Without its writes, which others have
    * since overtaken, its next operation at least starts from a state that the structure can have. */
-  if (__nbtc.writes && __nbtc_is_aborted()) __nbtc_uninstall_all(0);
+  if (__nbtc.writes && (__nbtc.is_doomed || __nbtc_is_aborted())) {
+    __nbtc_uninstall_all(0);
+    __nbtc.is_doomed = 1;
+  }
   return 0;
 }
 
@@ -326,6 +330,7 @@ static int __nbtc_finish(long first) {
   __nbtc_uninstall_all(has_committed);
   struct __nbtc_task *tasks = has_committed ? __nbtc.on_commit : __nbtc.on_abort;
   __nbtc.descriptor = 0;
+  __nbtc.is_doomed = 0;
   __nbtc.reads = __nbtc.reads_before_operation = 0;
   __nbtc.on_commit = __nbtc.on_abort = 0;
   __nbtc_run_in_order(tasks);

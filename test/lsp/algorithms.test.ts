@@ -1,4 +1,4 @@
-// Costs, the Mirror refactoring and Memento's quick fixes, as an editor gets them.
+// Costs, the refactorings and Memento's quick fixes, as an editor gets them.
 import { expect, test } from "vitest";
 import { codesOf, useServer } from "./support";
 
@@ -28,6 +28,20 @@ test("Mirror is a refactoring on the claim, and its result holds", async () => {
   const [action] = await document.actions("linearizable", ["refactor"]);
   expect(action.title).toBe("Make durable with Mirror");
   expect(document.apply(editsOf(action)).text).toContain("//@ durably linearizable");
+  await document.reaches("holds");
+});
+
+test("NBTC is a refactoring on a mark, and its result holds", async () => {
+  const marked = `for (;;) {
+    long old = load(&total, acquire);
+    //@ point linearization
+    if (cas(&total, old, old + n, acq_rel) == old) return old;
+  }`;
+  const document = await open(COUNTER.replace("return fetch_add(&total, n, relaxed);", marked));
+  await document.reaches("holds");
+  const [action] = await document.actions("point", ["refactor"]);
+  expect(action.title).toBe("Make transactional (NBTC)");
+  expect(document.apply(editsOf(action)).text).toContain("NBTC_LINEARIZES");
   await document.reaches("holds");
 });
 

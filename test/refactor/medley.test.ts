@@ -35,6 +35,17 @@ describe("medley.h", () => {
     expect(codes(text)).toEqual([]);
   });
 
+  test("a transaction that knows of its abort takes no more words, and the next one does", () => {
+    const text = `void step(nbtc_word *at) { nbtc_operation(); nbtc_cas(at, 0, 1, NBTC_LINEARIZES); }
+      nbtc_word first, second;
+      //@ thread a: tx_begin(); step(&first); int was_valid = tx_is_valid(); step(&second); long count = second.word.count; int done = tx_end(); tx_begin(); step(&second); int again = tx_end();
+      //@ thread b: nbtc_load(&first);
+      //@ allowed: !a.was_valid
+      //@ always: !a.was_valid ==> a.count == 0 && !a.done
+      //@ always: a.again && nbtc_load(&second) == 1 && nbtc_load(&first) == a.done`;
+    expect(codes(`typedef nbtc(int) nbtc_word;\n${text}`)).toEqual([]);
+  });
+
   test("cleanups run in order after a commit, and never after an abort", () => {
     const text = `long log;
       void note(void *digit) { log = log * 10 + (long)digit; }

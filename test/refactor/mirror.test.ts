@@ -70,6 +70,12 @@ describe("Make durable with Mirror", () => {
     expect(text).toContain("patomic_load(&patomic_load(&current)->value)");
   });
 
+  test("loads the atomics that a condition names", () => {
+    const { text } = mirror(`${COUNTER}//@ always: total == 1\n//@ after crash: total < 2`);
+    expect(text).toContain("//@ always: patomic_load(&total) == 1");
+    expect(text).toContain("//@ after crash: patomic_load(&total) < 2");
+  });
+
   test.each([
     ["takes a lock", "long lock, t;", "while (xchg(&lock, 1, acquire)); t += n; return t - n;"],
     ["not a single word", "__int128 t;", "return cas(&t, 0, n, relaxed);"],

@@ -264,6 +264,16 @@ long add(long n) {
     expect(reason).toContain("would not be serializable");
   });
 
+  test("refuses where every transaction would abort", () => {
+    const add = `${MARK} long old = load(&total, acquire); cas(&total, old, old + n, acq_rel); return old;`;
+    expect(nbtc(counter(add)).reason).toContain("no operation would ever commit");
+  });
+
+  test("loads the words that a condition names", () => {
+    const text = refactored(`${COUNTER}//@ always: total == 3`);
+    expect(text).toContain("//@ always: nbtc_load(&total) == 3");
+  });
+
   test("refuses a missing mark, with the transactions that show it", () => {
     const text = read("hash-table.fence").replace(/\/\/@ point linearization(\s+at->node =)/, "$1");
     const { reason } = nbtc(
@@ -331,6 +341,12 @@ long add(long n) {
     ["would not check clean", ADD.replace("return old", "return old + 1")],
   ])("says why not: %s", (reason, add, declaration) => {
     expect(nbtc(counter(add, declaration)).reason).toContain(reason);
+  });
+
+  test("says that it does not rewrite C++", () => {
+    const add = `long old = total; ${MARK} total.compare_exchange_strong(old, old + n); return old;`;
+    const text = counter(add, "#include <atomic>\nstd::atomic<long> total;");
+    expect(nbtc(text, "a.cpp").reason).toContain("only C and");
   });
 
   test("is offered on the lines of a mark and of the claim", () => {

@@ -15,15 +15,18 @@ const REFACTORINGS: Record<RefactoringName, Refactoring> = { nbtc, mirror };
 /** In milliseconds. The line's other code actions wait for this one. */
 const LONGEST_FOR_AN_OFFER = 10_000;
 
+const ONLY_C = "it rewrites only C and `.fence` files";
+
 function attempt(refactoring: Refactoring, subject: Subject): RefactoringResult {
   const { unit } = subject.program;
-  if (!unit) return { kind: "refused", reason: "it rewrites only C and `.fence` files" };
+  if (!unit) return { kind: "refused", reason: ONLY_C };
   try {
     const edits = refactoring.checkedEdits(subject, unit);
     return { kind: "refactored", fix: { title: refactoring.title, edits } };
   } catch (error) {
     if (!(error instanceof Inapplicable)) throw error;
-    return { kind: "refused", reason: error.message };
+    // C++ passes only where it could be C. Otherwise the reason would speak of our own headers.
+    return { kind: "refused", reason: unit.isCpp ? ONLY_C : error.message };
   }
 }
 

@@ -3,6 +3,7 @@ import type { Subject } from "../../checks/subject";
 import type { Edit } from "../../source/edit";
 import type { Span } from "../../source/source-file";
 import type { Annotation } from "../../syntax/annotations/annotation";
+import type { Expression } from "../../syntax/c/tree";
 import type { TranslationUnit } from "../../syntax/c/unit";
 import type { Failure } from "../verify";
 
@@ -34,6 +35,11 @@ function placeOf({ file, start }: Span): string {
 
 export function claimsLinearizability({ kind }: Annotation): boolean {
   return kind === "synchronizing" || kind.endsWith("linearizable");
+}
+
+/** Those of the claims, which read cells as code does. `observe` takes no calls. */
+export function conditionsOf({ expressions }: TranslationUnit): Expression[] {
+  return [...expressions].flatMap(([{ kind }, each]) => (kind === "observe" ? [] : each));
 }
 
 /** `circumstance` says how the output was run, if not as it stands. */

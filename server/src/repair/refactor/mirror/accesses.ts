@@ -1,12 +1,7 @@
 // Turns each access to a cell into a call of mirror.h, and persists new blocks as they are linked.
 import { fetchOperation, type IntrinsicName } from "../../../syntax/c/intrinsics";
 import { spell } from "../../../syntax/c/spell";
-import type {
-  Expression,
-  ExpressionOf,
-  FunctionDefinition,
-  Variable,
-} from "../../../syntax/c/tree";
+import type { Expression, ExpressionOf, Variable } from "../../../syntax/c/tree";
 import { walk, type Node } from "../../../syntax/c/walk";
 import type { CodeEditor } from "../code-editor";
 import { ingredientsOf, localRead, type Flow } from "../flow";
@@ -59,9 +54,9 @@ export class AccessRewriter {
   ) {}
 
   /** `isSetUp`: it runs only before the threads start. */
-  rewrite({ body }: FunctionDefinition, isSetUp: boolean): void {
+  rewrite(code: Node, isSetUp: boolean): void {
     this.isSetUp = isSetUp;
-    walk(body, (node) => this.visit(node));
+    walk(code, (node) => this.visit(node));
   }
 
   private visit(node: Node): void {

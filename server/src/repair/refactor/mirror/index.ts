@@ -13,6 +13,7 @@ import { Flow } from "../flow";
 import { requireZeroCells } from "../holders";
 import {
   claimsLinearizability,
+  conditionsOf,
   Inapplicable,
   requireClean,
   type Refactoring,
@@ -61,9 +62,10 @@ function codeEdits(unit: TranslationUnit): { edits: Edit[]; recovery: string[] }
   const declarations = redeclareCells(unit, cells, WRAPPER);
   const editor = new CodeEditor(unit.source);
   const accesses = new AccessRewriter(editor, cells, flow);
-  for (const each of functions) {
-    accesses.rewrite(each, initial.has(each.body) && !concurrent.has(each.body));
+  for (const { body } of functions) {
+    accesses.rewrite(body, initial.has(body) && !concurrent.has(body));
   }
+  for (const condition of conditionsOf(unit)) accesses.rewrite(condition, false);
   const header = includeHeader(unit, "mirror.h", declarations);
   return {
     edits: [header, ...declarations, ...editor.edits],

@@ -12,6 +12,7 @@ import { Flow } from "../flow";
 import { requireZeroCells } from "../holders";
 import {
   claimsLinearizability,
+  conditionsOf,
   Inapplicable,
   requireClean,
   type Refactoring,
@@ -88,7 +89,9 @@ function rewriteAccesses(code: Code, words: Words): { edits: Edit[]; cleanups: C
   const timing = { setUp: code.setUp(), inOperation, beforeCommit, afterLinearization };
   const editor = new CodeEditor(unit.source);
   const accesses = new AccessRewriter(editor, words, new Flow(functions), timing);
-  for (const { body } of functions) walk(body, (node) => accesses.visit(node));
+  for (const root of [...functions.map(({ body }) => body), ...conditionsOf(unit)]) {
+    walk(root, (node) => accesses.visit(node));
+  }
   return { edits: editor.edits, cleanups };
 }
 

@@ -75,6 +75,8 @@ function wrapThreads(code: Code, { loadOptions }: Subject): Edit[] {
 class Serializability implements Visitor {
   /** The first execution that has none, in words. */
   counterexample: string | undefined;
+  /** Transactions that all abort are serializable, and show nothing. */
+  hasSeenCommit = false;
   private bench: Bench | undefined;
 
   constructor(private readonly program: Program) {}
@@ -94,6 +96,7 @@ class Serializability implements Visitor {
     const isEnd = ({ operation }: Call): boolean => operation.name === ENDED;
     const hasAborted = (lane: Call[]): boolean => lane.some((call) => isEnd(call) && !call.args[0]);
     const kept = lanes.filter((lane) => !hasAborted(lane));
+    this.hasSeenCommit ||= kept.some((lane) => lane.some(isEnd) && !lane.every(isEnd));
     const isSerial = (order: readonly Placement[]): boolean =>
       kept
         .filter((lane) => lane.some(isEnd))
@@ -122,10 +125,12 @@ function faultOf(program: Program, model: Model, { bounds }: Subject): Finding |
     const reason = `transactions would not be serializable: ${observer.counterexample}`;
     throw new Inapplicable(`${reason}. Is every linearization point marked?`);
   }
-  const cut = cuts.at(0);
-  return (
-    [...failures.values()].at(0) ??
-    (cut && incomplete(program, cut, bounds.unroll ?? program.unroll))
+  if (failures.size > 0) return [...failures.values()][0];
+  if (cuts.length > 0) return incomplete(program, cuts[0], bounds.unroll ?? program.unroll);
+  if (observer.hasSeenCommit) return undefined;
+  const reason = `no operation would ever commit${CIRCUMSTANCE}`;
+  throw new Inapplicable(
+    `${reason}. Does a CAS with no mark change a word that a marked load read?`,
   );
 }
 
