@@ -53,6 +53,8 @@ local function run()
     text = vim.fn.getline(first.lnum + 1):sub(first.col + 1, first.end_col),
   }
 
+  -- The actions wait for the search to end, so after them the hover has its answer.
+  local _, chooseOld = firstAction()
   goTo('after crash')
   vim.lsp.buf.hover()
   wait('a hover', function()
@@ -63,7 +65,6 @@ local function run()
   vim.lsp.handlers['window/showMessage'] = function(_, message)
     seen.refusal = message.message
   end
-  local _, chooseOld = firstAction()
   vim.api.nvim_buf_set_lines(0, 0, 0, false, { '// edited' })
   chooseOld()
   wait('the refusal', function()

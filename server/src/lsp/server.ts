@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import {
   type CancellationToken,
@@ -204,8 +205,11 @@ class Server {
     else if (command === "fenceline.stop") analysis.stop();
     else if (command === "fenceline.pickModels") this.pickModels(params);
     else if (command === "fenceline.applyFix") {
-      const applied = this.applyFix({ token: "", ...params }).catch(() => false);
-      void applied.then((isApplied) => isApplied || this.tell(STALE_FIX));
+      // The reply goes first: Eglot asks the user about an edit, and would time out meanwhile.
+      void setImmediate()
+        .then(() => this.applyFix({ token: "", ...params }))
+        .catch(() => false)
+        .then((isApplied) => isApplied || this.tell(STALE_FIX));
     } else if (command === "fenceline.raiseBound") {
       void raiseBound(analysis).then((reason) => reason && this.tell(reason));
     } else if (command === "fenceline.showDrawing") {
