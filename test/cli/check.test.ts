@@ -276,6 +276,18 @@ describe("as a process", () => {
     expect(report.files[1].diagnostics[0].message).toContain("did not finish: lost");
   });
 
+  test("a search that would fill the heap is incomplete, and the next file is checked", () => {
+    const { runWith } = project({
+      "a.fence": "int x;\n//@ thread t: for (int i = 0; i < 30000; i++) *(int *)malloc(8) = i;\n",
+      "b.fence": FENCED,
+    });
+    const env = { NODE_OPTIONS: "--max-old-space-size=64" };
+    const { status, stdout } = runWith({ env }, "check", "--jobs", "1", ".");
+    expect(status).toBe(3);
+    expect(stdout).toMatch(/memory ran out[^]*b\.fence: holds/);
+    expect(runWith({ env }, "explain", "a.fence").stderr).toContain("memory ran out");
+  });
+
   test("a stale or damaged code cache is ignored", () => {
     const { at } = project();
     cpSync(DIST, at("dist"), { recursive: true });

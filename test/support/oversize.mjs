@@ -82,6 +82,11 @@ int main(void) { for (int i = 0; i < 5000; i++) { pthread_t t; pthread_create(&t
   ["events of one execution", () => busyThreads(8), /limit of 80,000 events/],
   ["events of many threads", () => busyThreads(900), /limit of 80,000 events/],
   [
+    "events of a huge function",
+    () => ({ "a.c": thread("x = x + 1;\n".repeat(5000)) }),
+    /limit of 40,000,000/,
+  ],
+  [
     "calls",
     () => ({ "a.c": `int f(int n) { return 1 + f(n + 1); }\n${thread("f(0);")}` }),
     /2,000/,
@@ -105,6 +110,13 @@ int main(void) { for (int i = 0; i < 5000; i++) { pthread_t t; pthread_create(&t
     () => ({ "a.S": doubling(40, "nop;", (m) => `${m} ${m}`) + routine("M40") }),
     /macro.*limit is/,
   ],
+  [
+    "assembly: symbols in a chain",
+    () => ({
+      "a.s": `${many(5000, (i) => `.set a${i}, a${i + 1} + 1\n`)}${routine("movl $a0, x")}`,
+    }),
+    /limit is 100/,
+  ],
   ["assembly: data", () => ({ "a.s": ".data\nx: .fill 4000000000, 8, 1\n" }), /at most 16777216/],
   [
     "litmus: characters",
@@ -115,6 +127,11 @@ int main(void) { for (int i = 0; i < 5000; i++) { pthread_t t; pthread_create(&t
     "litmus: threads",
     () => ({ "a.litmus": litmus(`P0${many(5000, (i) => `|P${i + 1}`)};`) }),
     /limit.* 1,?000/,
+  ],
+  [
+    "litmus: locations",
+    () => ({ "a.litmus": litmus("P0;\nnop;", `${many(50_000, (i) => `v${i}=0 /\\ `)}true`) }),
+    /limit is 1000/,
   ],
   [
     "litmus: brackets",

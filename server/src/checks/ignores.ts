@@ -34,7 +34,7 @@ export function trailOf({ code, span, callers, witness }: Finding): Trail {
 
 /** One that covers the place, or the line at which that is shown. With no `code`, any will do. */
 export function ignoreAt(program: Program, trail: Trail, code?: Code): Ignore | undefined {
-  if (!program.ignores) return undefined;
+  if (!program.ignores || code === "unused-ignore") return undefined;
   const shown = shownAt(trail, program.source);
   return program.ignores.find(
     (ignore) =>

@@ -19,6 +19,11 @@ function describeBound(bound: Bound, unroll: number | undefined): [string, strin
       return ["this loop was still running at the limit on iterations", ENDLESS];
     case "events":
       return [`a thread passed the limit of ${count(LIMITS.eventsPerThread)} events here`, ENDLESS];
+    case "registers":
+      return [
+        `the thread's events, times this function's values, pass the limit of ${count(LIMITS.savedRegisters)}`,
+        "split the function into smaller ones",
+      ];
     case "depth":
       return [
         `calls nest deeper than the limit of ${count(LIMITS.callDepth)}`,

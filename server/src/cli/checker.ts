@@ -5,6 +5,7 @@ import type { CheckOptions, Service } from "../service-types";
 import { SEVERITY, type Code } from "../source/diagnostic";
 import { SourceFile } from "../source/source-file";
 import { readContent, readText, stampOf, whyUnreadable } from "./files";
+import { HeapWatch } from "./heap";
 import { SOURCE_NAME, type Input } from "./inputs";
 
 export interface Checked {
@@ -39,7 +40,10 @@ export function checkInput(input: Input, options: CheckOptions): Result {
   const document = { path, text: content.text };
   try {
     if (input.optional && !fileService().isAnnotated(document, options)) return "skipped";
-    const report = fileService().check(document, options);
+    const heap = new HeapWatch();
+    const isCancelled = (): boolean => options.isCancelled?.() || heap.isFull();
+    const report = fileService().check(document, { ...options, isCancelled });
+    heap.explain(report);
     noteLanguage(report);
     return { report, text: document.text, seconds: (Date.now() - started) / 1000 };
   } catch (error) {

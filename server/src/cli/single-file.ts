@@ -6,6 +6,7 @@ import type { FileReport } from "../report/types";
 import type { CheckOptions, Document } from "../service-types";
 import { sourcesOf, unreadable } from "./checker";
 import { readContent, STANDARD_INPUT, type FileContent } from "./files";
+import { HeapWatch, MORE_MEMORY } from "./heap";
 import { standardInputName } from "./inputs";
 import { settingsOf, type CommonOptions } from "./options";
 import { ProgressLine } from "./progress";
@@ -33,13 +34,19 @@ export function withProgress<T>(
   search: (document: Document, options: CheckOptions) => T,
 ): T {
   const line = new ProgressLine();
+  const heap = new HeapWatch();
   try {
     return search(
       { path, text },
-      { ...settingsOf(options), onProgress: (progress) => line.show(0, path, progress) },
+      {
+        ...settingsOf(options),
+        isCancelled: () => heap.isFull(),
+        onProgress: (progress) => line.show(0, path, progress),
+      },
     );
   } finally {
     line.clear();
+    if (heap.wasFull) say(`${path}: memory ran out; ${MORE_MEMORY}`);
   }
 }
 

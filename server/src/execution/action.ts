@@ -23,7 +23,8 @@ export type Answer = Value | undefined;
 export type FaultCode = "assertion" | "memory-error" | "rdma-unmatched-poll";
 
 /** `rounds` is the bound under which the short executions are tried first. */
-export type Bound = "unroll" | "rounds" | "iterations" | "events" | "depth" | "threads" | "memory";
+export type Bound =
+  "unroll" | "rounds" | "iterations" | "events" | "registers" | "depth" | "threads" | "memory";
 
 export type Halt =
   | { reason: "finished"; exports: readonly Answer[] }

@@ -57,6 +57,9 @@ export class Interpreter implements Context {
         const request = this.execute();
         if (!request) continue;
         if (this.index >= LIMITS.eventsPerThread) throw cut("events", this.innermostLoop());
+        if (this.index * this.machine.frame.registers.length > LIMITS.savedRegisters) {
+          throw cut("registers");
+        }
         const { transaction } = this.machine.extras;
         if (transaction) transactions.enclose(request, transaction);
         return this.stepFor(request);

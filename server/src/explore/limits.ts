@@ -9,6 +9,8 @@ export const LIMITS = {
   events: 80_000,
   /** Each event has views as wide as there are threads, so with more than these, fewer fit. */
   threadsForAllEvents: 100,
+  /** Each event keeps a copy of its function's registers, so a huge function has fewer events. */
+  savedRegisters: 40_000_000,
   callDepth: 2_000,
   threads: 1_000,
   blocks: 300_000,

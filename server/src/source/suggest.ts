@@ -9,6 +9,7 @@ export function closest(word: string, candidates: Iterable<string>): string | un
   let limit = Math.max(1, Math.floor(typed.length / 3));
   for (const candidate of candidates) {
     const known = candidate.toLowerCase();
+    if (Math.abs(typed.length - known.length) > limit) continue;
     let cost = distance(typed, known);
     // Two swapped letters are one slip.
     if (cost === 2 && sortedLetters(typed) === sortedLetters(known)) cost = 1;

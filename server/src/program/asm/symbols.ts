@@ -1,4 +1,5 @@
 import { Refusal } from "../../source/diagnostic";
+import { tooMany } from "../../source/limits";
 import type { Span } from "../../source/source-file";
 import { didYouMean } from "../../source/suggest";
 import type { AssemblyFile } from "../../syntax/asm/file";
@@ -22,7 +23,7 @@ export class SymbolTable implements Symbols {
   readonly addressTaken = new Map<string, Value>();
   private readonly slots: Value[] = [];
   private readonly equateValues = new Map<string, Value>();
-  private depth = 0;
+  private readonly evaluating = new Set<string>();
 
   /** `pointerTo` gives the address of a function of this file or of the library, if there is one. */
   constructor(
@@ -57,13 +58,15 @@ export class SymbolTable implements Symbols {
     if (known !== undefined) return known;
     const equate = equates.get(name);
     if (equate) {
-      if (this.depth > MAX_ALIAS_DEPTH)
+      if (this.evaluating.has(name))
         throw new Refusal("syntax", `\`${name}\` is defined by itself`, span);
-      this.depth++;
+      if (this.evaluating.size >= MAX_ALIAS_DEPTH)
+        throw tooMany("symbols defined one by the next", MAX_ALIAS_DEPTH, span);
+      this.evaluating.add(name);
       try {
         this.equateValues.set(name, this.evaluateAt(equate.expression, equate.span, equate.here));
       } finally {
-        this.depth--;
+        this.evaluating.delete(name);
       }
       return this.valueOf(name, span);
     }

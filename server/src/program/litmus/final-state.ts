@@ -69,7 +69,16 @@ export class FinalState {
 
   /** `isShown` puts the variables that it names into the outcomes. */
   condition(proposition: Proposition, span: Span, isShown: boolean): FunctionId {
-    return this.define("condition", span, (m) => this.truthOf(m, proposition, isShown));
+    return this.define("condition", span, (m) => {
+      // A generated condition may name each variable thousands of times.
+      const values = new Map<string, Operand>();
+      return this.truthOf(m, proposition, (location) => {
+        if (isShown) this.show(location);
+        const variable = this.resolve(location);
+        if (!values.has(variable.key)) values.set(variable.key, this.read(m, variable));
+        return values.get(variable.key)!;
+      });
+    });
   }
 
   /** Registers come first, by thread, and then locations by name. */
@@ -159,13 +168,16 @@ export class FinalState {
     );
   }
 
-  private truthOf(m: Emitter, proposition: Proposition, isShown: boolean): Operand {
-    const truth = (part: Proposition): Operand => this.truthOf(m, part, isShown);
-    const valueOf = (term: Location | Constant): Operand => {
-      if (term.kind !== "global" && term.kind !== "register") return constant(this.valueOf(term));
-      if (isShown) this.show(term);
-      return this.read(m, this.resolve(term));
-    };
+  private truthOf(
+    m: Emitter,
+    proposition: Proposition,
+    read: (location: Location) => Operand,
+  ): Operand {
+    const truth = (part: Proposition): Operand => this.truthOf(m, part, read);
+    const valueOf = (term: Location | Constant): Operand =>
+      term.kind === "global" || term.kind === "register"
+        ? read(term)
+        : constant(this.valueOf(term));
     switch (proposition.kind) {
       case "not":
         return m.binary("xor", truth(proposition.operand), 1);

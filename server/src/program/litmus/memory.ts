@@ -1,4 +1,5 @@
 import { Refusal } from "../../source/diagnostic";
+import { tooMany } from "../../source/limits";
 import type { Span } from "../../source/source-file";
 import type { Constant, Header, Initializer, LitmusType } from "../../syntax/litmus/test";
 import { INT } from "../../syntax/litmus/types";
@@ -8,6 +9,7 @@ import type { IntType, Value } from "../value";
 
 /** A value that equals a location's address prints as its name, so no test should write one by chance. */
 const FIRST_ADDRESS = GLOBALS_START + 0x1b3d_7000;
+const MAX_LOCATIONS = 1000;
 const MAX_ELEMENTS = 4096;
 
 export interface SharedLocation {
@@ -45,6 +47,7 @@ export class SharedMemory {
     if (length !== undefined && (length < 1 || length > MAX_ELEMENTS)) {
       throw new Refusal("unsupported", `an array may have 1 to ${MAX_ELEMENTS} elements`, span);
     }
+    if (this.locations.size >= MAX_LOCATIONS) throw tooMany("locations", MAX_LOCATIONS, span);
     location = { name, span, address: this.nextAddress, type, length };
     this.locations.set(name, location);
     const lines = Math.ceil((this.intType(type).bytes * (length ?? 1)) / CACHE_LINE_BYTES);

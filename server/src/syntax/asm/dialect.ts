@@ -22,6 +22,7 @@ const NASM =
   /^[ \t]*(\[?(section|segment|global|bits|default)\s|\w+:?\s+(d[bwdq]|res[bwdq]|equ|times)\s)/im;
 
 const ENOUGH_STATEMENTS = 10_000;
+const MOST_STATEMENTS = 500_000;
 
 /** The syntax that most statements are in, if any shows one. */
 export function detectSyntax(text: string): Exclude<Syntax, "nasm"> | undefined {
@@ -31,7 +32,7 @@ export function detectSyntax(text: string): Exclude<Syntax, "nasm"> | undefined 
     .replace(/\/\*[^]*?(\*\/|$)|\/\/.*|^[ \t]*[#;].*|#[ @].*|;@.*|"[^"\r\n]*"/gm, "");
   let statements = 0;
   for (const [line] of code.matchAll(/[^\r\n;]+/g)) {
-    if (++statements > ENOUGH_STATEMENTS && votes.size > 0) break;
+    if (++statements > (votes.size > 0 ? ENOUGH_STATEMENTS : MOST_STATEMENTS)) break;
     const statement = line.slice(0, 200).replace(/^(\s*[\w.$]+:)*\s*/, "");
     if (/^\.(?!arch|option|attribute|intel_)/.test(statement)) continue;
     const syntax = SIGNS.find(([, sign]) => sign.test(statement))?.[0];

@@ -32,7 +32,7 @@ export function libraryHeader(name: string): SourceFile | undefined {
 
 /** The header of ours that a user would include to get `name`. */
 export function headerDeclaring(name: string): string | undefined {
-  if (!/^\w{3,}$/.test(name)) return undefined;
+  if (!/^\w{3,100}$/.test(name)) return undefined;
   const forms = [
     `^#define ${name}\\b`,
     `^\\w[\\w *]*[ *]${name}\\(`,
