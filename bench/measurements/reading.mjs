@@ -23,6 +23,22 @@ static int step${i}(int n) {
 `,
     tail: (count) => `int main(void) {\n${many(count, (i) => `  step${i}(1);\n`)}}\n`,
   },
+  "C, all in one function": {
+    name: "flat.c",
+    head: "#include <stdlib.h>\n#include <assert.h>\nint shared;\nint main(void) {\n  int sum = 0;\n",
+    piece: (i) => `  int seen${i}[2] = {shared};
+  sum += rand() % 2;
+  for (int k = 0; k < 2; k++)
+    sum += seen${i}[k];
+  switch (sum) {
+    case ${i}: shared++; break;
+    default: if (shared < 0) return 1;
+  }
+  while (shared == ${i}) {}
+  assert(sum >= 0);
+`,
+    tail: () => "}\n",
+  },
   assembly: {
     name: "long.s",
     head: "",

@@ -9,6 +9,10 @@
 #define __FIRST(first, ...) first
 
 int posix_fallocate(int descriptor, off_t offset, off_t bytes) {
+  if (offset < 0 || bytes <= 0)
+    return EINVAL;
+  if (__is_read_only(descriptor))
+    return EBADF;
   __file_entry *file = __file_of(descriptor);
   long size = *file;
   if (size < offset + bytes)

@@ -136,6 +136,8 @@ int pmem2_map_new(struct pmem2_map **map, const struct pmem2_config *config,
     return PMEM2_E_GRANULARITY_NOT_SET;
   if (granularity == PMEM2_GRANULARITY_BYTE)
     __fenceline_unsupported("byte granularity, where the caches are persistent, is not modelled");
+  if (__is_read_only(source->descriptor))
+    __fenceline_unsupported("mapping a file that is open only for reading is not modelled");
   if (size == 0)
     return PMEM2_E_SOURCE_EMPTY;
   if (offset % __PAGE_BYTES)

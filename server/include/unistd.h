@@ -46,6 +46,8 @@ int access(const char *path, int mode) {
 }
 
 int ftruncate(int descriptor, off_t bytes) {
+  if (bytes < 0 || __is_read_only(descriptor))
+    return __fail(EINVAL);
   __file_entry *file = __file_of(descriptor);
   __resize(file, *file, bytes);
   return 0;
@@ -75,4 +77,10 @@ ssize_t read(int descriptor, void *to, size_t count) {
   return done;
 }
 
-int close(int descriptor) { return descriptor < 0 ? __fail(EBADF) : 0; }
+int close(int descriptor) {
+  if (descriptor < 0)
+    return __fail(EBADF);
+  if (descriptor > 2)
+    __opened_as(descriptor)->file = 0;
+  return 0;
+}

@@ -79,14 +79,6 @@ describe("names", () => {
     expect(messagesOf(files)).toEqual([expect.stringMatching(/^unsupported: .*`malloc`/)]);
   });
 
-  test("`fetch_min` and `fetch_max` compare as their object's type does", () => {
-    expectTrue(
-      "int s = 1; unsigned u = 1;",
-      "__atomic_fetch_min(&s, -1, 0) == 1 && s == -1 && __atomic_max_fetch(&u, -1, 0) == ~0u",
-      {},
-    );
-  });
-
   test("a macro may write the definition", () => {
     expectTrue("int get_three(void);", "get_three() == 3", {
       "a.c": "#define GETTER(name, n) int get_##name(void) { return n; }\nGETTER(three, 3)",

@@ -49,6 +49,10 @@ describe("an arbitrary number", () => {
   });
 });
 
+test("a loop that waits for an arbitrary number ends", () => {
+  expect(codes(alone("", "while (!(rand() % 2)); assert(0);"))).toEqual(["assertion"]);
+});
+
 describe("the time", () => {
   const NOW = "struct timespec now; clock_gettime(CLOCK_MONOTONIC, &now);";
 
@@ -62,6 +66,34 @@ describe("the time", () => {
     "is refused where it matters, as in `%s`",
     (use) => expect(codes(alone("long data;", NOW + use))).toEqual(["unsupported"]),
   );
+
+  const HELPERS = `long data;
+    static double seconds(const struct timespec *t) { return t->tv_sec + 1e-9 * t->tv_nsec; }
+    static double since(struct timespec *a, struct timespec *b) { return seconds(b) - seconds(a); }
+    static long twice(long n) { return 2 * n; }
+    static void keep(struct timespec *t) { data = t->tv_sec; }
+    static void copy(struct timespec *t, long *to) { *to = t->tv_sec; }
+    static long *inside(struct timespec *t) { return &t->tv_sec; }
+    static int is_late(long n) { if (n > 9) return 1; return 0; }
+    static long down(long n) { return down(n - 1); }`;
+
+  test("may pass through helpers on its way to output", () => {
+    const body = `${NOW} double took = since(&now, &now); printf("%f %ld", took, twice(time(0)));`;
+    expect(verdict(alone(HELPERS, body))).toEqual([]);
+  });
+
+  test.each([
+    "assert(since(&now, &now) == 0);",
+    "data = twice(now.tv_sec);",
+    "keep(&now);",
+    "long n; copy(&now, &n); assert(n == 0);",
+    "assert(*inside(&now) == 0);",
+    "assert(!is_late(now.tv_sec));",
+    "down(now.tv_sec);",
+    "while (time(0) <= now.tv_sec); assert(0);",
+  ])("is refused where a helper or a loop lets it matter, as in `%s`", (use) => {
+    expect(codes(alone(HELPERS, NOW + use))).toEqual(["unsupported"]);
+  });
 });
 
 describe("an atomic section", () => {

@@ -35,6 +35,7 @@ static void __resize(__file_entry *file, long size, long bytes) {
 }
 
 struct __open_file {
+  /* Null once it is closed. */
   __file_entry *file;
   long offset;
   int flags;
@@ -42,6 +43,8 @@ struct __open_file {
 
 /* A descriptor is the page of its `__open_file`, so it needs no table that threads would share. */
 static int __open(const char *path, int flags) {
+  if (flags & ~(O_WRONLY | O_RDWR | O_CREAT | O_EXCL | O_TRUNC | O_SYNC | O_CLOEXEC))
+    __fenceline_unsupported("one of these flags of `open` is not modelled");
   __file_entry *file = __fenceline_find_file(path);
   long size = *file;
   int exists = size >= 0;
@@ -57,9 +60,16 @@ static int __open(const char *path, int flags) {
 }
 
 static struct __open_file *__opened_as(int descriptor) {
-  if (descriptor < 3)
+  /* No block has a lower page. */
+  if (descriptor < 1 << 15)
     __fenceline_unsupported("only the descriptor of a file that `open` has opened is modelled");
-  return (struct __open_file *)((uintptr_t)descriptor << 16);
+  struct __open_file *opened = (struct __open_file *)((uintptr_t)descriptor << 16);
+  __fenceline_require(opened->file != 0, "this descriptor is used after it has been closed");
+  return opened;
+}
+
+static int __is_read_only(int descriptor) {
+  return !(__opened_as(descriptor)->flags & (O_WRONLY | O_RDWR));
 }
 
 static __file_entry *__file_of(int descriptor) { return __opened_as(descriptor)->file; }

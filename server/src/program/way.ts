@@ -47,7 +47,10 @@ export function labelsOf(finding: Diagnostic, trail: Trail, source: SourceFile):
     return !labelled.has(key) && !!labelled.add(key);
   };
   const expansions = expansionsAt(span).filter(isNew).slice(0, STEPS_SHOWN);
-  const way = steps.filter(isNew);
+  // A function's name needs no label where its call has one.
+  const startsLabel = ({ span: { file, start } }: Label): boolean =>
+    related.some((each) => each.span.file === file && each.span.start === start);
+  const way = steps.filter((step) => !startsLabel(step) && isNew(step));
   way.splice(STEPS_SHOWN / 2, way.length - STEPS_SHOWN);
   const ownPlace = span.file.path === source.path ? [] : [{ span, message: label }];
   return [...ownPlace, ...expansions, ...related, ...way].filter((l) => !l.span.file.isLibrary);

@@ -242,19 +242,24 @@ const exchange: Lowering = (f, call) => {
 };
 
 export const fetchAndApply: Lowering = (f, call) => {
-  const { operator: named, yieldsOld } =
-    fetchOperation(call.name.replace("__fenceline", "__atomic")) ?? {};
+  const {
+    operator: named,
+    yieldsOld,
+    signed,
+  } = fetchOperation(call.name.replace("__fenceline", "__atomic")) ?? {};
   const object = objectAt(f, call.args[0]);
   if (object.type.kind === "float" && named !== "add" && named !== "sub")
     throw mismatch("the address of an integer", call.args[0]);
   const operator = named && operatorFor(named, object.type);
-  const operand = value(f, call.args[1]);
-  const old = update(f, call, object, operator, operand, call.args.at(2) ?? "seq_cst");
-  return [
-    yieldsOld || !operator
-      ? old
-      : f.binary(operator, old, operand, wordOf(object.type, call.span), call.span),
-  ];
+  const { type } = object;
+  const { span } = call;
+  const computed = type.kind === "integer" && signed !== undefined ? { ...type, signed } : type;
+  const [own, word] = [type, computed].map((each) => wordOf(each, span));
+  const operand = f.convert(value(f, call.args[1]), own, word, span);
+  const order = call.args.at(2) ?? "seq_cst";
+  const old = update(f, call, { ...object, type: computed }, operator, operand, order);
+  const result = yieldsOld || !operator ? old : f.binary(operator, old, operand, word, span);
+  return [f.convert(result, word, own, span)];
 };
 
 const fence: Lowering = (f, { args, span }) => {

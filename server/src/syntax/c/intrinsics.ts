@@ -182,12 +182,14 @@ const FETCH = /^__(?:atomic_(?:fetch_(\w+)|(\w+)_fetch)|sync_(?:fetch_and_(\w+)|
 /** What a builtin such as `__atomic_add_fetch` does. */
 export function fetchOperation(
   name: string,
-): { operator: FetchOperator; yieldsOld: boolean } | undefined {
-  // clang's `umin` and `umax` take only unsigned objects, so the type says it all.
-  const operator = FETCH.exec(name)?.slice(1).join("").replace(/^um/, "m");
+): { operator: FetchOperator; yieldsOld: boolean; signed?: boolean } | undefined {
+  const spelt = FETCH.exec(name)?.slice(1).join("");
+  const operator = spelt?.replace(/^um/, "m");
   if (operator === undefined || !/^(add|sub|and|or|xor|nand|min|max)$/.test(operator))
     return undefined;
-  return { operator: operator as FetchOperator, yieldsOld: !name.endsWith("fetch") };
+  // clang's `__sync` forms of `min` and `max` compare as their name says, whatever the object's type.
+  const signed = /^__sync.*(min|max)/.test(name) ? spelt === operator : undefined;
+  return { operator: operator as FetchOperator, yieldsOld: !name.endsWith("fetch"), signed };
 }
 
 export function findIntrinsic(name: string): IntrinsicName | undefined {

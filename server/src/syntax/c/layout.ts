@@ -124,10 +124,23 @@ function assignUnits(run: Field[], { fields, bytes, align }: Layout, isUnion: bo
   }
 }
 
+const positions = new WeakMap<readonly Field[], Map<string, number>>();
+
+/** Without a scan, so that a long struct costs no more for each use than a short one. */
+export function positionOf(fields: readonly Field[], field: Field | string): number {
+  if (typeof field !== "string")
+    return field.name === "" ? fields.indexOf(field) : positionOf(fields, field.name);
+  let byName = positions.get(fields);
+  if (!byName) positions.set(fields, (byName = new Map(fields.map(({ name }, at) => [name, at]))));
+  return byName.get(field) ?? -1;
+}
+
 /** The fields to go through to reach `name`: more than one inside an anonymous member. */
 export function pathToField(type: RecordType, name: string, at: Span): Field[] | undefined {
-  for (const field of layoutOf(type, at).fields) {
-    if (field.name === name) return [field];
+  const { fields } = layoutOf(type, at);
+  const position = positionOf(fields, name);
+  if (position >= 0) return [fields[position]];
+  for (const field of fields) {
     const inner =
       field.name === "" && field.type.kind === "record" && pathToField(field.type, name, at);
     if (inner) return [field, ...inner];

@@ -1,7 +1,12 @@
 // Calls whose result could be almost anything: the time, `rand` and `__VERIFIER_nondet_int`. Each is
 // modelled where its use makes that exact. Elsewhere its body in our headers runs, and refuses.
 import { constantValue } from "../../../syntax/c/constant";
-import { withoutConversions, type Expression, type ExpressionOf } from "../../../syntax/c/tree";
+import {
+  withoutConversions,
+  type Expression,
+  type ExpressionOf,
+  type FunctionDefinition,
+} from "../../../syntax/c/tree";
 import type { Node } from "../../../syntax/c/walk";
 import { constant, type Operand } from "../../instruction";
 import { fromBigInt, I64 } from "../../value";
@@ -12,7 +17,7 @@ import { initialize } from "../places";
 import { intTypeOf, leavesOf } from "../representation";
 import { Influence } from "./influence";
 import { intervalOf, samplesFor, type Interval, type Samples } from "./samples";
-import { localOf, usesIn } from "./uses";
+import { localOf, usesIn, type Uses } from "./uses";
 
 type Call = ExpressionOf<"call">;
 
@@ -34,23 +39,46 @@ function calleeOf(node: Node): ExpressionOf<"function">["symbol"] | undefined {
   return callee && callee.kind === "function" ? callee.symbol : undefined;
 }
 
+function libraryCallIn({ module }: Frame, node: Node): string | undefined {
+  const symbol = calleeOf(node);
+  return symbol && module.definitionOf(symbol)?.nameSpan.file.isLibrary ? symbol.name : undefined;
+}
+
+type Influences = Record<"ofTime" | "ofNumbers", Influence>;
+
+/** Shared by all the calls in a function, so that each local is followed once. */
+const influences = new WeakMap<Frame, Influences>();
+
+function influencesIn(f: Frame, uses: Uses): Influences {
+  let found = influences.get(f);
+  if (found) return found;
+  const observed = f.exports.map(({ variable }) => variable);
+  const libraryCall = (node: Node): string | undefined => libraryCallIn(f, node);
+  const helperOf = (node: Node): FunctionDefinition | undefined => {
+    const symbol = libraryCall(node) ? undefined : calleeOf(node);
+    return symbol && f.module.definitionOf(symbol);
+  };
+  found = {
+    ofTime: new Influence(uses, { libraryCall, helperOf }, observed),
+    // The callee may be an object's operation, whose arguments a check records.
+    ofNumbers: new Influence(uses, { libraryCall, helperOf: () => undefined }, observed),
+  };
+  influences.set(f, found);
+  return found;
+}
+
 /** Gives nothing for any other call, and for a use that cannot be modelled exactly. */
 export function lowerOpenCall(f: Frame, call: Call): Operand[] | undefined {
   const name = calleeOf(call)?.name ?? "";
   if (!f.body || !(CLOCKS.has(name) || RANDOM.test(name) || NONDETERMINISTIC.test(name))) return;
-  const libraryCall = (node: Node): string | undefined => {
-    const symbol = calleeOf(node);
-    const isOurs = symbol && f.module.definitionOf(symbol)?.nameSpan.file.isLibrary;
-    return isOurs ? symbol.name : undefined;
-  };
+  const libraryCall = (node: Node): string | undefined => libraryCallIn(f, node);
   if (!libraryCall(call) || call.type.kind !== "integer") return undefined;
   const uses = usesIn(f.body);
-  const observed = f.exports.map(({ variable }) => variable);
-  const influence = new Influence(uses, libraryCall, observed);
-  if (CLOCKS.has(name)) return readClock(f, call, name, influence);
+  const { ofTime, ofNumbers } = influencesIn(f, uses);
+  if (CLOCKS.has(name)) return readClock(f, call, name, ofTime);
 
   const all: Interval = RANDOM.test(name) ? [0n, RAND_MAX] : intervalOf(call.type);
-  const samples: Samples | undefined = influence.isNone(call)
+  const samples: Samples | undefined = ofNumbers.isNone(call)
     ? [0n, 0n]
     : samplesFor(call, all, uses, libraryCall);
   if (!samples || ("modulus" in samples && !isRepeatable(samples.modulus))) return undefined;

@@ -1,7 +1,7 @@
 // C11 6.7.9: designators, and braces that may be left out.
 import type { Span } from "../../../source/source-file";
 import { constantFloat, constantValue } from "../constant";
-import { layoutOf, pathToField, sizeOf } from "../layout";
+import { layoutOf, pathToField, positionOf, sizeOf } from "../layout";
 import { LimitExceeded, LIMITS } from "../limits";
 import { syntaxError, unsupported } from "../problems";
 import { siteOf } from "../token";
@@ -158,7 +158,7 @@ class InitializerReader {
       if (depth > 0) this.descend(path, at);
       const level = path[path.length - 1];
       if (level.type.kind === "record")
-        level.index = layoutOf(level.type, at).fields.indexOf(field);
+        level.index = positionOf(layoutOf(level.type, at).fields, field);
     });
   }
 

@@ -75,7 +75,9 @@ export class UnknownNames {
     if (header) return `; include <${header}>`;
     if (Object.hasOwn(SHORT_INTRINSICS, name)) return "; only `.fence` files have it predeclared";
     const keywords = [...TYPE_KEYWORDS, ...STORAGE_KEYWORDS, ...STATEMENT_KEYWORDS];
-    const known = [...scope.names().reverse(), ...this.otherNames(), ...keywords];
+    const known = [...scope.names().reverse(), ...this.otherNames(), ...keywords].filter(
+      (other) => name.startsWith("_") || !other.startsWith("__"),
+    );
     // Any one letter is a single slip away from any other.
     return didYouMean(
       name,
