@@ -53,8 +53,8 @@ export interface TemplateDefinition {
   head: Head;
   /** Of a specialisation: its arguments, as patterns and as they come out in a scope. */
   special?: { patterns: Argument[]; read(scope: Scope): Argument[] };
-  /** Completes a class, or makes the alias or variable. */
-  read(scope: Scope, instance?: ClassInfo): Entity;
+  /** Completes a class, or makes the alias or variable. Absent while it is only declared. */
+  read?(this: void, scope: Scope, instance?: ClassInfo): Entity;
 }
 
 /** A member of a class template that is defined outside it. */

@@ -7,17 +7,15 @@ import type { Preprocessor } from "../c/preprocess/preprocessor";
 import type { Problems } from "../c/problems";
 import type { Binding, Scope as CScope } from "../c/scope";
 import type { Token } from "../c/token";
-import type { FunctionDefinition, FunctionSymbol } from "../c/tree";
 import type { TranslationUnit } from "../c/unit";
-import { walk } from "../c/walk";
 import { dialectOf } from "./annotated-code";
 import type { Entity } from "./entities";
 import { callLibrary, namesOfC } from "./library";
 import { statementOf } from "./meaning/build";
-import { functionOfSymbol } from "./meaning/calls";
-import { impliedDefinition, refusingDefinition } from "./meaning/definitions";
+import { impliedDefinition } from "./meaning/definitions";
 import { namespaceIn, parseDeclarations } from "./parse/namespaces";
 import { AFTER_ALL, CppParser, type Shared } from "./parser";
+import { readReached } from "./reach";
 import { Scope } from "./scope";
 import { retokenize } from "./tokens";
 
@@ -117,7 +115,6 @@ export class Cpp implements Language {
     Object.assign(unit, { isCpp: true, globals, externals, constructors });
   }
 
-  /** Reads every instance and lambda that the unit's code names, since each may add a global. */
   finish(unit: TranslationUnit): void {
     const { shared } = this;
     if (!shared) return;
@@ -130,23 +127,7 @@ export class Cpp implements Language {
       ...recovery,
       ...clients,
     ]);
-    const reached = new Set<FunctionDefinition>([...own, ...shared.constructors]);
-    const reach = (symbol: FunctionSymbol): void => {
-      const func = functionOfSymbol(symbol);
-      const refusal = symbol.definition || !func?.owner ? undefined : shared.spoiled.get(func.name);
-      if (refusal) symbol.definition = () => refusingDefinition(symbol.name, symbol.span, refusal);
-      const definition = func?.isOfC ? undefined : symbol.definition?.();
-      if (func && definition && !reached.has(definition) && !definition.nameSpan.file.isLibrary)
-        unit.functions.push(definition);
-      if (definition) reached.add(definition);
-    };
-    let constructorCount = shared.constructors.length;
-    for (const { body } of reached) {
-      walk(body, (node) => node.kind === "function" && reach(node.symbol));
-      if (shared.constructors.length > constructorCount)
-        for (const each of shared.constructors) reached.add(each);
-      constructorCount = shared.constructors.length;
-    }
+    readReached(shared, unit, own);
     const exits = [...shared.exits]
       .sort()
       .reverse()

@@ -14,8 +14,8 @@ import type { Placement } from "./meaning/class-layout";
 import type { Declared } from "./parse/recovery";
 import type { Scope } from "./scope";
 
-/** docs/cpp.md states both. */
-export const TEMPLATE_LIMITS = { depth: 128, tokensRead: 1_000_000 } as const;
+/** docs/limits.md states them. */
+export const TEMPLATE_LIMITS = { depth: 128, functions: 4_000, tokensRead: 1_000_000 } as const;
 
 /** What the parsers of one translation unit share. */
 export interface Shared {

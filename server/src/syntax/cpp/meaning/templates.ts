@@ -182,9 +182,11 @@ function newInstance(template: Template, bound: Bound[], at: Span): Entity {
     info.complete = undefined;
     try {
       const found = definitionFor(template, bound, at);
+      if (found?.[0].read) found[0].read(found[1], info);
+      else if (template.head.span.file.isLibrary)
+        throw unsupported(`\`${record.tag}\` is not modelled`, at);
       // It is only declared so far.
-      if (!found) info.complete = complete;
-      found?.[0].read(found[1], info);
+      else info.complete = complete;
     } catch (error) {
       record.refusal = harden(error);
     }
@@ -195,7 +197,7 @@ function newInstance(template: Template, bound: Bound[], at: Span): Entity {
 
 function readInstance(template: Template, bound: Bound[], at: Span): Entity {
   const found = definitionFor(template, bound, at);
-  if (found) return found[0].read(found[1]);
+  if (found?.[0].read) return found[0].read(found[1]);
   throw syntaxError(`\`${template.name}\` is not defined`, at);
 }
 

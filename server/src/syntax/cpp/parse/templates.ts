@@ -18,6 +18,7 @@ import { skipAngles, skipDeclaration, skipOne, skipUntil } from "./skip";
 import { parseSpecifiers } from "./specifiers";
 import { mergeDefaults, parseHead, type OpenHead } from "./template-heads";
 import { parseVariableInstance } from "./variables";
+import { keyOf } from "../type-names";
 
 const DECLARED = { isDeclared: true };
 
@@ -88,6 +89,10 @@ function addDefinition(
       whole(replay(at, (q) => parseName(q, DECLARED), scope).templateArguments),
   };
   const scope = name.scope ? head.scope.movedInto(name.scope) : head.scope;
+  const isSame = (other: TemplateDefinition): boolean =>
+    !!special && !!other.special && keyOf(...special.patterns) === keyOf(...other.special.patterns);
+  if (!read && template.definitions.some(isSame)) return;
+  template.definitions = template.definitions.filter((other) => other.read ?? !isSame(other));
   template.definitions.push({ head: { ...head, scope }, special, read });
 }
 
@@ -142,6 +147,7 @@ function parseClassTemplate(p: CppParser, head: Head): boolean {
     return { kind: "type", type: info?.type ?? VOID };
   };
   if (!p.at(";")) addDefinition(template, head, name, at, read);
+  else if (name.templateArguments) addDefinition(template, head, name, at, undefined);
   return true;
 }
 
