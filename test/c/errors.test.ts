@@ -133,6 +133,15 @@ describe("what is not modelled", () => {
     expect(findings(text, { path: "a.c" })).toMatchObject([{ code: "unsupported", at: "exit(1)" }]);
   });
 
+  test("`main` may exit by a helper that a created thread could call, but does not", () => {
+    const text = `#include <pthread.h>
+      #include <stdlib.h>
+      void die(void) { exit(1); }
+      void *work(void *arg) { if (arg) die(); return 0; }
+      int main(void) { pthread_t t; pthread_create(&t, 0, work, 0); die(); abort(); }`;
+    expect(findings(text, { path: "a.c" })).toEqual([]);
+  });
+
   test.each([
     ["sum(1)", "memory-error", "`va_arg` has no argument left"],
     ["sum(1, 2.0)", "unsupported", "another type as `int`"],

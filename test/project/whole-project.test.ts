@@ -1,6 +1,7 @@
 // One project on disk, as the command and the language server see it.
 import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { fileURLToPath } from "node:url";
 import { describe, expect, test } from "vitest";
 import { project } from "../cli/support";
 import { codesOf, useServer } from "../lsp/support";
@@ -54,7 +55,7 @@ const commands = (flags = "", units = UNITS) =>
   );
 
 /** Writes the files where the server's documents are, and opens the harness. */
-async function openProject(files, settingsIn = () => ({})) {
+async function openProject(files, settings = {}) {
   const folder = mkdtempSync(file("project-"));
   const at = (name) => path.join(folder, name);
   const write = (name, text) => {
@@ -62,30 +63,86 @@ async function openProject(files, settingsIn = () => ({})) {
     writeFileSync(at(name), text);
   };
   for (const [name, text] of Object.entries(files)) write(name, text);
-  const session = await start({ settings: settingsIn(at) });
+  const session = await start({ settings: { hints: false, ...settings }, folder });
   const open = (name) => session.open(at(name), readFileSync(at(name), "utf8"));
-  return { open, write, harness: open(HARNESS) };
+  return { folder, open, write, harness: open(HARNESS) };
 }
 
-test.each([
-  ["compile_commands.json", { "build/compile_commands.json": commands() }, [], undefined],
-  ["fenceline.json", { "fenceline.json": JSON.stringify(config()) }, [], undefined],
-  [
-    "flags and settings",
-    {},
-    ["-Iinclude", "-DEMPTY=-1", ...UNITS.flatMap((unit) => ["--link", unit])],
-    (at) => config({ includeDirs: [at("include")], sources: UNITS.map(at) }),
-  ],
-])("with %s, the editor and the command agree", async (_, more, flags, settingsIn) => {
-  const files = { ...SOURCES, ...more };
-  const { diagnostics } = project(files).json("check", HARNESS, ...flags).files[0];
-  expect(diagnostics.map(({ code }) => code)).toEqual(RACE);
-  expect(diagnostics[0].related.map((place) => place.path)).toContain("src/put.c");
+const json = JSON.stringify;
+const RELEASE = "-DPUBLISH=memory_order_release";
+const BUILT = { "build/compile_commands.json": commands() };
 
-  const { harness } = await openProject(files, settingsIn);
-  await harness.reaches("fails");
+test.each([
+  { name: "compile_commands.json", files: BUILT, codes: RACE },
+  { name: "fenceline.json", files: { "fenceline.json": json(config()) }, codes: RACE },
+  {
+    name: "flags and settings, from the workspace's folder",
+    flags: ["-Iinclude", "-DEMPTY=-1", ...UNITS.flatMap((unit) => ["--link", unit])],
+    settings: config({ includeDirs: ["${workspaceFolder}/include"] }),
+    codes: RACE,
+  },
+  {
+    name: "a fenceline.json that is named",
+    files: {
+      "fenceline.json": json(config()),
+      "other.json": json(config({ models: ["tso", "sc"] })),
+    },
+    flags: ["--config", "other.json"],
+    settings: { config: "other.json" },
+    codes: [],
+  },
+  {
+    name: "a build that is named, and no fenceline.json",
+    files: { ...BUILT, "fenceline.json": "{", "release/compile_commands.json": commands(RELEASE) },
+    flags: ["--no-config", "--compile-commands", "release"],
+    settings: { config: false, compileCommands: "release" },
+    codes: [],
+  },
+  {
+    name: "the build turned off",
+    files: BUILT,
+    flags: ["--no-compile-commands"],
+    settings: { compileCommands: false },
+    codes: ["unsupported"],
+  },
+  {
+    name: "a model of the project's own, on two cores",
+    files: { ...BUILT, "models/own.cat": '"own"\nacyclic po | rf | co | fr' },
+    flags: ["--model", "models/own.cat", "-j2"],
+    settings: { models: ["models/own.cat"], cores: 2 },
+    codes: [],
+  },
+  {
+    name: "a constructor in a source that is only named",
+    files: {
+      ...BUILT,
+      "fenceline.json": json({ sources: [...UNITS, "src/start.c"], models: ["sc"] }),
+      "src/start.c": `#include <box/box.h>
+extern struct box box;
+__attribute__((constructor)) static void start(void) { put(&box, 1); }`,
+    },
+    codes: ["impossible-invariant"],
+  },
+])("with $name, the editor and the command agree", async (way) => {
+  const files = { ...SOURCES, ...way.files };
+  const [report] = project(files).json("check", HARNESS, ...(way.flags ?? [])).files;
+  expect([...new Set(report.diagnostics.map(({ code }) => code))]).toEqual(way.codes);
+
+  const { harness, folder } = await openProject(files, { compilerErrors: true, ...way.settings });
+  const isChecked = report.runs.length > 0;
+  const state = !isChecked ? "invalid" : way.codes.length > 0 ? "fails" : "holds";
+  const { models } = await harness.reaches(state);
+  expect(models).toHaveLength(report.runs.length);
   const essence = ({ code, range, message }) => [code, range, message.split("\n")[0]];
-  expect(harness.diagnostics.map(essence)).toEqual(diagnostics.map(essence));
+  expect(harness.diagnostics.map(essence)).toEqual(report.diagnostics.map(essence));
+  const inEditor = harness.diagnostics.flatMap(({ relatedInformation = [] }) =>
+    relatedInformation.map(({ location: { uri, range } }) => [fileURLToPath(uri), range]),
+  );
+  expect(inEditor).toEqual(
+    report.diagnostics.flatMap(({ related }) =>
+      related.map((place) => [path.join(folder, place.path), place.range]),
+    ),
+  );
 });
 
 describe("the editor checks again", () => {

@@ -21,6 +21,7 @@ import { isAside, keyFor } from "./ignores";
 import { breaksRobustness, notRobust } from "./not-robust";
 import { ObjectSurvey } from "./objects/survey";
 import { OutcomeSet } from "./outcomes";
+import { StatusWatch } from "./process";
 import type { Finding, Outcome } from "./result";
 import { claimKey, faultKey, type Sink } from "./sink";
 
@@ -48,6 +49,7 @@ export class Survey implements Visitor {
   isWhole = true;
   conclusion: Conclusion = { tasks: 0 };
   readonly outcomes: OutcomeSet;
+  readonly status: StatusWatch;
   readonly crashes: CrashSurvey | undefined;
   readonly objects: ObjectSurvey | undefined;
   /** What failed with no crash, by `faultKey`, `claimKey` or `ROBUSTNESS`. */
@@ -71,6 +73,7 @@ export class Survey implements Visitor {
     private readonly options: SurveyOptions,
   ) {
     this.outcomes = new OutcomeSet(program.observables);
+    this.status = new StatusWatch(program);
     this.asksRobustness = !!model.hasNodes || program.claims.some(({ kind }) => kind === "robust");
     this.conditionClaims = program.claims.flatMap((claim) =>
       "condition" in claim && claim.kind !== "after crash" ? [claim] : [],
@@ -197,6 +200,7 @@ export class Survey implements Visitor {
   private visitFinished(leaf: Leaf): void {
     const { outcomes, results, program } = this;
     this.executions++;
+    this.status.see(leaf);
     for (let i = 0; i < program.observables.length; i++) {
       results[i] = leaf.evaluate(program.observables[i].read);
     }

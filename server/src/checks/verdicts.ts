@@ -62,7 +62,7 @@ function notesOn(survey: Survey, complete: boolean): string[] {
   if (complete && survey.isWhole && executions === 0 && failureCount === 0) notes.push(VACUOUS);
   const isClean = complete && survey.isWhole && failureCount === 0;
   notes.push(...(survey.crashes?.process.conclude(program, isClean) ?? []));
-  notes.push(...notesOnClients(program));
+  notes.push(...survey.status.notes, ...notesOnClients(program));
   const { symmetry } = survey.conclusion;
   if (symmetry === true) {
     notes.push(

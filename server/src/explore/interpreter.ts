@@ -172,6 +172,9 @@ export class Interpreter implements Context {
       case "return":
         return control.returnFrom(this, instruction.values);
       case "exitThread":
+        // `exit` ends only its own thread, which is wrong for one that another may join and outlive.
+        if (instruction.endsProcess && machine.thread.isCreated)
+          throw unsupported("`exit` in a created thread is not supported");
         return control.finish(this, frame.read(instruction.value));
       case "choose":
         return control.choose(this, instruction);

@@ -275,8 +275,7 @@ const LOWERINGS: Record<Exclude<IntrinsicName, FetchName>, Lowering> = {
     const status = f.snapshot(value(f, call.args[0]), call.span);
     if (call.written === "exit") f.module.callEach(f, f.module.destructors, call.span);
     exportLocals(f, call.span);
-    f.emit({ op: "exitThread", value: status }, call.span);
-    f.module.processExits.add(Object.assign(f.code[f.code.length - 1], { endsProcess: true }));
+    f.emit({ op: "exitThread", value: status, endsProcess: true }, call.span);
   },
 };
 

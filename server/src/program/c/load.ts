@@ -17,7 +17,6 @@ import { Module } from "./module";
 import { markTransientFields, placeGlobals } from "./placement";
 import { arrangeConstructors, setUpProcess } from "./process";
 import { setUpRestart } from "./restart";
-import { refuseExitInSpawnedThreads } from "./process-exit";
 
 function applyAnnotation(
   program: Program,
@@ -108,7 +107,6 @@ function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptio
   problems.attempt(() => setUpRestart(program, unit, module));
   module.complete();
   markOperations(program);
-  refuseExitInSpawnedThreads(module);
   connections.finish(module.functions);
   program.globals = module.globals.finish(module.functions);
   setUpProcess(program, unit, setUp.at(0));

@@ -3,7 +3,7 @@ import { forwardingDefinition } from "../../syntax/c/parse/functions";
 import { unsupported, type Problems } from "../../syntax/c/problems";
 import type { Scope } from "../../syntax/c/scope";
 import type { FunctionDefinition, FunctionSymbol, Variable } from "../../syntax/c/tree";
-import { constant, register, type Instruction, type Operand } from "../instruction";
+import { constant, register, type Operand } from "../instruction";
 import { functionAddress, type Func, type FunctionId } from "../program";
 import type { IntType } from "../value";
 import { atomicIfNamedSo } from "./atomic-sections";
@@ -39,10 +39,6 @@ function lacksDefinition({ name, whyUndefined }: FunctionSymbol): string {
 /** The functions and globals of a program, each lowered once something refers to it. */
 export class Module {
   readonly globals = new Globals(this);
-  /** The `exitThread` instructions that stand for `exit`. */
-  readonly processExits = new Set<Instruction>();
-  /** The functions that may be called through a pointer. */
-  readonly addressTaken = new Set<FunctionId>();
   /** Whether a thread may end inside a call. */
   mayExitThreads = false;
   /** The `main` that is a process, with what runs before its body and when it ends. */
@@ -124,7 +120,6 @@ export class Module {
       id = this.add(f.toFunction(symbol.name, symbol.span));
       this.link(symbol, id);
     }
-    this.addressTaken.add(id);
     return constant(functionAddress(id));
   }
 
