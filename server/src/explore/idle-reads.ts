@@ -18,7 +18,7 @@ export function hasIdleRead(context: Context, loop: Loop, last: LoopVisit): bool
   const canRace = ({ order }: Action): boolean => runner.hasRaces && order === "plain";
   const canFault = (read: Action): boolean => {
     const { block } = read.location!;
-    const canEnd = block.kind === "heap" || block.kind === "local";
+    const canEnd = block.kind === "local" || (block.kind === "heap" && runner.mayFree);
     return (canRace(read) || canEnd) && !machine.privates.has(block);
   };
   const standsFor = (other: Action, read: Action): boolean =>

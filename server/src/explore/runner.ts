@@ -11,7 +11,7 @@ import {
   type Program,
   functionAt,
 } from "../program/program";
-import { rewriteFunction, type Rewriter } from "../program/rewrite";
+import { instructionsOf, rewriteFunction, type Rewriter } from "../program/rewrite";
 import type { Value } from "../program/value";
 import { Lanes } from "./calls";
 import { Interpreter } from "./interpreter";
@@ -106,6 +106,7 @@ export class Runner implements Resumer {
   private readonly threadsByKey = new Map<Value, ThreadIdentity>();
   private readonly firstKey: number;
   private cachedLanes: Lanes | undefined;
+  private cachedMayFree: boolean | undefined;
   /** By thread id: each step that has children, once for every child. */
   private readonly remembered: Step[][] = [];
 
@@ -129,6 +130,11 @@ export class Runner implements Resumer {
 
   get lanes(): Lanes {
     return (this.cachedLanes ??= new Lanes(this.program, this.options.crashes));
+  }
+
+  /** Whether any code of the program, in this run or another, can free a heap block. */
+  get mayFree(): boolean {
+    return (this.cachedMayFree ??= instructionsOf(this.program).some(({ op }) => op === "free"));
   }
 
   /** The threads that no other spawns. */
