@@ -44,6 +44,11 @@ const RECOVERIES = [
   `int seen;
   //@ recovery: seen = choose(0, 1) ? x[0] : y[0] ? 4 + z[0] : 8 + x[1];
   //@ observe seen`,
+  // One location is constant in some executions and not in others, and the set-up varies.
+  `int late, preset;
+  //@ init: preset = choose(1, 2);
+  //@ thread last: if (x[0] == 0 && y[0] == 0) late = 1;
+  //@ observe x[0], late, preset, y[0]`,
 ];
 
 test.each(PERSISTENT_FAMILIES)(
@@ -147,6 +152,37 @@ test.each([
   "a random register fails at the same execution, or at none, under %s",
   (model, texts) => forRandom(texts, 40, (text) => expectSame(text, model)),
   TIME_LIMIT,
+);
+
+test.each([
+  ["o.cell <= 3", 0],
+  ["o.log != 2", 1],
+])(
+  "a thread that retries in vain hides nothing from a recovery that asserts %s",
+  (condition, count) => {
+    const text = `struct { long cell, log; } o;
+    //@ implements counter.add
+    long add(long n) {
+      for (;;) {
+        long old = load(&o.cell, seq_cst);
+        if (cas(&o.cell, old, old + n, seq_cst) != old) continue;
+        o.log = old;
+        flush(&o.cell);
+        return old;
+      }
+    }
+    //@ implements counter.read
+    long total(void) { long r = o.cell; flush(&o.cell); return r; }
+    //@ thread a: add(1);
+    //@ thread b: add(2);
+    //@ recovery: assert(${condition});
+    //@ durably linearizable`;
+    const [repeated, screened] = [true, false].map(
+      (repeats) => surveyed(text, "px86", repeats).found,
+    );
+    expect(screened.failures).toEqual(repeated.failures);
+    expect(screened.failures).toHaveLength(count);
+  },
 );
 
 test("the screen spares most of the work", () => {

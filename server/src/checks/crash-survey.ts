@@ -1,3 +1,4 @@
+import { CrashSketch } from "../execution/crash-sketch";
 import type { Witness } from "../execution/execution";
 import { KnownStates } from "../explore/known-states";
 import type { Evaluation, Leaf } from "../explore/leaf";
@@ -79,7 +80,7 @@ export class CrashSurvey {
   private readonly beforeRerun: Tests;
   private readonly orderClaim: Claim | undefined;
   private readonly isIdle: boolean;
-  private known = new KnownStates();
+  private screen: { known: KnownStates; sketch: CrashSketch } | undefined;
   private hasNewFailure = false;
   private task = -1;
 
@@ -108,7 +109,7 @@ export class CrashSurvey {
   }
 
   restart(): void {
-    this.known = new KnownStates();
+    this.screen = undefined;
   }
 
   /** With `isKnownToRecovery`, recovery has been run on the like of each crash state. */
@@ -120,11 +121,12 @@ export class CrashSurvey {
     const asksMore = rerunsThreads || this.orderClaim || this.atEnd.conditions.length > 0;
     if (isKnownToRecovery && !asksMore) return;
     this.checkBeforeRerun(leaf);
-    const { known } = this;
+    this.screen ??= { known: new KnownStates(() => leaf.spend()), sketch: new CrashSketch() };
+    const { known, sketch } = this.screen;
     // `persists in order` asks which writes survived, and not just what values.
     const mayScreen = !this.orderClaim && !known.isGivenUp && this.options.mayScreen(leaf);
-    const sketch = mayScreen ? leaf.crashSketch() : undefined;
-    if (sketch && known.covers(sketch)) return;
+    const isDrawn = mayScreen && leaf.draw(sketch);
+    if (isDrawn && known.covers(sketch)) return;
     const visit = (memory: SurvivingMemory, recovery: Leaf | undefined): void => {
       if (rerunsThreads) {
         this.options.onRerun(recovery!, memory);
@@ -140,7 +142,7 @@ export class CrashSurvey {
         this.endState();
       });
     };
-    leaf.forEachCrash(visit, sketch && known.record());
+    leaf.forEachCrash(visit, isDrawn ? known.record() : undefined);
   }
 
   private checkBeforeRerun(run: Leaf): void {

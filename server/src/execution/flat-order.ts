@@ -1,141 +1,184 @@
 import type { Action } from "./action";
-import type { Event, Graph } from "./graph";
+import type { Event, Graph, GraphThread } from "./graph";
 
 export type ForEachBefore = (event: Event, action: Action, visit: (before: Event) => void) => void;
 
-const UNSEEN = -1;
-const SORTED = -2;
+/** Visits each event, with its action on its thread's present path. */
+export function forEachOnPath(graph: Graph, visit: (event: Event, action: Action) => void): void {
+  for (const { next, events } of graph.schedule) {
+    let onPath = next?.previous;
+    for (let index = events.length - 1; index >= 0; index--) {
+      const event = events[index];
+      const action = onPath?.index === index ? onPath : undefined;
+      if (action) onPath = action.previous;
+      if (event) visit(event, action ?? event.action);
+    }
+  }
+}
+
+const NO_EDGE = -1;
+const UNSEEN = -2;
+const SORTED = -3;
 
 /**
- * A relation on the events of a whole graph, by stamp. It is read off every execution of a long
- * search, so it lies in flat arrays that are used again.
+ * A relation on the events of a whole graph. It is read off every execution of a long search, so it
+ * lies in flat arrays that are used again. Its vertices number the threads' events, in turn.
  */
 export class FlatOrder {
-  /** The events directly before one are `befores[starts[stamp]]` up to `befores[ends[stamp]]`. */
-  private starts = new Int32Array(0);
-  private ends = new Int32Array(0);
-  private readonly befores: number[] = [];
-  private edgeCount = 0;
-  /** For each event, the one that stands for it. Only those have edges, and are sorted. */
+  size = 0;
+  /** By thread id: the vertex of its first event, and one past that of its last. */
+  private readonly firsts: number[] = [];
+  private readonly ends: number[] = [];
+  /** For each vertex, the one that stands for it. Only those have edges. */
   private heads = new Int32Array(0);
+  /** The edges into a vertex are a list: each has its source, and the edge that follows. */
+  private firstEdges = new Int32Array(0);
+  private sources = new Int32Array(0);
+  private nextEdges = new Int32Array(0);
+  private edgeCount = 0;
+  /** The edges as pairs of vertices, each after all those into its source. */
   private sorted = new Int32Array(0);
-  private sortedCount = 0;
+  /** How much of `sorted` is in use: -1 until it is asked for, and 0 if there is a cycle. */
+  private sortedLength = -1;
   private cursors = new Int32Array(0);
   private path = new Int32Array(0);
-  private size = 0;
 
-  /**
-   * Each event is given its action on its thread's present path. With `joinsSteps`, an indivisible
-   * step is one vertex.
-   */
-  read(graph: Graph, forEachBefore: ForEachBefore, joinsSteps = false): this {
-    this.clear(graph.size);
-    const { starts, ends, heads } = this;
-    for (const { next, events } of graph.schedule) {
-      let onPath = next?.previous;
-      let head: Event | undefined;
-      for (let index = events.length - 1; index >= 0; index--) {
-        const event = events[index];
-        const action = onPath?.index === index ? onPath : undefined;
-        if (action) onPath = action.previous;
-        if (!event) continue;
-        const { group } = event.action;
-        if (!joinsSteps || group < 0 || head?.action.group !== group) {
-          head = event;
-          starts[head.stamp] = this.edgeCount;
-        }
-        heads[event.stamp] = head.stamp;
-        forEachBefore(event, action ?? event.action, this.addEdge);
-        ends[head.stamp] = this.edgeCount;
-      }
+  /** Starts again with no edges. With `joinsSteps`, an indivisible step is one vertex. */
+  clear(graph: Graph, joinsSteps = false): this {
+    let size = 0;
+    for (const { identity, events, cursor } of graph.schedule) {
+      let count = events.length;
+      while (count > cursor && events[count - 1] === undefined) count--;
+      this.firsts[identity.id] = size;
+      this.ends[identity.id] = size += count;
     }
+    if (size > this.heads.length) {
+      const room = (): Int32Array<ArrayBuffer> => new Int32Array(2 * size);
+      [this.heads, this.firstEdges, this.cursors, this.path] = [room(), room(), room(), room()];
+    }
+    const { heads, firstEdges } = this;
+    for (let vertex = 0; vertex < size; vertex++) {
+      heads[vertex] = vertex;
+      firstEdges[vertex] = NO_EDGE;
+    }
+    if (joinsSteps) for (const thread of graph.schedule) this.joinSteps(thread);
+    this.size = size;
+    this.edgeCount = 0;
+    this.sortedLength = -1;
     return this;
   }
 
-  /** As each event's direct predecessors. */
-  toLists(): number[][] {
-    const { befores, starts, ends, heads } = this;
-    const lists: number[][] = [];
-    for (let stamp = 0; stamp < this.size; stamp++) {
-      lists.push(heads[stamp] === stamp ? befores.slice(starts[stamp], ends[stamp]) : []);
-    }
-    return lists;
+  read(graph: Graph, forEachBefore: ForEachBefore, joinsSteps = false): this {
+    this.clear(graph, joinsSteps);
+    let target = 0;
+    const add = (before: Event): void => {
+      if (before.index >= 0) this.add(this.vertexOf(before), target);
+    };
+    forEachOnPath(graph, (event, action) => {
+      target = this.vertexOf(event);
+      forEachBefore(event, action, add);
+    });
+    return this;
   }
 
-  headOf(stamp: number): number {
-    return this.heads[stamp];
+  firstOf({ identity }: GraphThread): number {
+    return this.firsts[identity.id];
   }
 
-  /** Makes each event's row of `width` numbers the maximum of those that have a path to it. */
+  /** How many events and holes the thread has. */
+  lengthOf({ identity }: GraphThread): number {
+    return this.ends[identity.id] - this.firsts[identity.id];
+  }
+
+  /** Not of an initial write. */
+  vertexOf({ threadId, index }: Event): number {
+    return this.firsts[threadId] + index;
+  }
+
+  headOf(vertex: number): number {
+    return this.heads[vertex];
+  }
+
+  add(before: number, after: number): void {
+    const source = this.heads[before];
+    const target = this.heads[after];
+    if (source === target) return;
+    if (this.edgeCount === this.sources.length) this.makeRoomForEdges();
+    this.sources[this.edgeCount] = source;
+    this.nextEdges[this.edgeCount] = this.firstEdges[target];
+    this.firstEdges[target] = this.edgeCount++;
+  }
+
+  get isAcyclic(): boolean {
+    return this.sort() === 2 * this.edgeCount;
+  }
+
+  /** Makes each vertex's row of `width` numbers the maximum of those that have a path to it. */
   spreadMaxima(rows: Int32Array, width: number): void {
-    const { befores, starts, ends, heads, sorted } = this;
-    for (let rank = 0, count = this.sort(); rank < count; rank++) {
-      const stamp = sorted[rank];
-      const to = stamp * width;
-      for (let edge = starts[stamp]; edge < ends[stamp]; edge++) {
-        const from = heads[befores[edge]] * width;
-        for (let i = 0; i < width; i++) {
-          if (rows[from + i] > rows[to + i]) rows[to + i] = rows[from + i];
-        }
+    const length = this.sort();
+    const { sorted } = this;
+    for (let at = 0; at < length; at += 2) {
+      const from = sorted[at] * width;
+      const to = sorted[at + 1] * width;
+      for (let i = 0; i < width; i++) {
+        if (rows[from + i] > rows[to + i]) rows[to + i] = rows[from + i];
       }
     }
   }
 
   /** The same for rows of bits, which are united. */
   spreadBits(rows: Int32Array, width: number): void {
-    const { befores, starts, ends, heads, sorted } = this;
-    for (let rank = 0, count = this.sort(); rank < count; rank++) {
-      const stamp = sorted[rank];
-      const to = stamp * width;
-      for (let edge = starts[stamp]; edge < ends[stamp]; edge++) {
-        const from = heads[befores[edge]] * width;
-        for (let i = 0; i < width; i++) rows[to + i] |= rows[from + i];
-      }
+    const length = this.sort();
+    const { sorted } = this;
+    for (let at = 0; at < length; at += 2) {
+      const from = sorted[at] * width;
+      const to = sorted[at + 1] * width;
+      for (let i = 0; i < width; i++) rows[to + i] |= rows[from + i];
     }
   }
 
-  /** Gives how many events are in `sorted`, each after its predecessors: none, if there is a cycle. */
+  private makeRoomForEdges(): void {
+    const { sources, nextEdges } = this;
+    const room = 2 * sources.length + 64;
+    (this.sources = new Int32Array(room)).set(sources);
+    (this.nextEdges = new Int32Array(room)).set(nextEdges);
+    this.sorted = new Int32Array(2 * room);
+  }
+
+  private joinSteps(thread: GraphThread): void {
+    const first = this.firstOf(thread);
+    for (let index = this.lengthOf(thread) - 1; index >= 0; index--) {
+      const group = thread.events[index]?.action.group ?? -1;
+      if (group >= 0) this.heads[first + index] = first + group;
+    }
+  }
+
   private sort(): number {
-    if (this.sortedCount >= 0) return this.sortedCount;
-    const { befores, starts, ends, heads, sorted, cursors, path } = this;
-    cursors.fill(UNSEEN, 0, this.size);
-    let count = 0;
-    for (let root = 0; root < this.size; root++) {
-      if (heads[root] !== root || cursors[root] === SORTED) continue;
-      cursors[(path[0] = root)] = starts[root];
+    if (this.sortedLength >= 0) return this.sortedLength;
+    const { sources, nextEdges, firstEdges, sorted, cursors, path, size } = this;
+    for (let vertex = 0; vertex < size; vertex++) cursors[vertex] = UNSEEN;
+    let length = 0;
+    for (let root = 0; root < size; root++) {
+      if (cursors[root] === SORTED) continue;
+      cursors[(path[0] = root)] = firstEdges[root];
       for (let depth = 0; depth >= 0;) {
-        const stamp = path[depth];
-        if (cursors[stamp] === ends[stamp]) {
-          cursors[(sorted[count++] = stamp)] = SORTED;
+        const vertex = path[depth];
+        let edge = cursors[vertex];
+        for (; edge !== NO_EDGE && cursors[sources[edge]] === SORTED; edge = nextEdges[edge]) {
+          sorted[length++] = sources[edge];
+          sorted[length++] = vertex;
+        }
+        if (edge === NO_EDGE) {
+          cursors[vertex] = SORTED;
           depth--;
           continue;
         }
-        const before = heads[befores[cursors[stamp]++]];
-        if (before === stamp || cursors[before] === SORTED) continue;
-        if (cursors[before] !== UNSEEN) return (this.sortedCount = 0);
-        cursors[(path[++depth] = before)] = starts[before];
+        const source = sources[edge];
+        if (cursors[source] !== UNSEEN) return (this.sortedLength = 0);
+        cursors[vertex] = edge;
+        cursors[(path[++depth] = source)] = firstEdges[source];
       }
     }
-    return (this.sortedCount = count);
+    return (this.sortedLength = length);
   }
-
-  get isAcyclic(): boolean {
-    return this.edgeCount === 0 || this.sort() > 0;
-  }
-
-  private clear(size: number): void {
-    if (size > this.heads.length) {
-      const room = (): Int32Array<ArrayBuffer> => new Int32Array(2 * size);
-      [this.starts, this.ends, this.heads] = [room(), room(), room()];
-      [this.sorted, this.cursors, this.path] = [room(), room(), room()];
-    }
-    this.heads.fill(-1, 0, size);
-    this.size = size;
-    this.edgeCount = 0;
-    this.sortedCount = -1;
-  }
-
-  private readonly addEdge = ({ stamp }: Event): void => {
-    if (stamp >= 0) this.befores[this.edgeCount++] = stamp;
-  };
 }

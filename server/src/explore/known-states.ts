@@ -1,5 +1,6 @@
 import type { Answer } from "../execution/action";
-import type { CrashSketch } from "../execution/crash-sketch";
+import type { CrashSketch, Outline } from "../execution/crash-sketch";
+import type { EventId } from "../execution/execution";
 import type { Location } from "../execution/memory";
 import type { Trail } from "./surviving-memory";
 
@@ -7,9 +8,8 @@ import type { Trail } from "./surviving-memory";
 const MOST_NODES = 100_000;
 const LONGEST_PATH = 1_000;
 
-/** The sketches that passed are kept too, if small: many executions differ only in their reads. */
-const REMEMBERED_SKETCHES = 10_000;
-const SMALL_SKETCH = 128;
+/** How many numbers the outlines of the sketches that passed may take in all. */
+const ROOM_FOR_OUTLINES = 1_000_000;
 
 const UNKNOWN = -1;
 
@@ -19,6 +19,9 @@ class Node<Result> {
   readonly questions: Question<Result>[] = [];
   /** Of the runs that ask for no more. */
   readonly results: Result[] = [];
+  /** Where the questions about constants lead from here, as of one `KnownStates.constancy`. */
+  shortcut: Node<Result> = this;
+  constancy = -1;
 }
 
 interface Question<Result> {
@@ -31,6 +34,8 @@ interface Question<Result> {
 class Cell {
   /** The values that it has been found with, numbered. */
   readonly numbers = new Map<Answer, number>();
+  /** Whether each sketch since it was first asked for has left it as the set-up did. */
+  isConstant = true;
   /** The walk that last looked it up in its sketch, and what that found. */
   walk = -1;
   /** Undefined if it has one value in every crash state. */
@@ -45,7 +50,10 @@ class Cell {
     this.walk = walk;
     this.writes = sketch.writesTo(location);
     if (!this.writes) values[0] = numbers.get(sketch.fixedValue(location)) ?? UNKNOWN;
-    this.writes?.forEach((write, i) => (values[i] = numbers.get(sketch.valueOf(write)) ?? UNKNOWN));
+    else
+      this.writes.forEach(
+        (write, i) => (values[i] = numbers.get(sketch.valueOf(write)) ?? UNKNOWN),
+      );
   }
 }
 
@@ -67,11 +75,19 @@ export class KnownStates<Result = never> implements Trail {
   private root: Node<Result> | undefined;
   private readonly cells = new Map<Location, Cell>();
   private readonly path: Node<Result>[] = [];
-  private readonly covered = new Set<string>();
+  /** By judge: the latest sketch that was covered. The next one most often differs only late. */
+  private readonly covered = new Map<number, Outline>();
+  private coveredSize = 0;
   private size = 0;
   private walk = 0;
+  /** Changes whenever a constant may have changed its value, or is one no more. */
+  private constancy = 0;
+  private setUp: object | undefined;
   private sketch!: CrashSketch;
   private judge: Judge<Result> | undefined;
+
+  /** `spend` counts a step of work, so that a long walk can be stopped. */
+  constructor(private readonly spend: () => void) {}
 
   get isGivenUp(): boolean {
     return this.size > MOST_NODES;
@@ -117,29 +133,46 @@ export class KnownStates<Result = never> implements Trail {
     this.judge = judge;
     this.walk++;
     if (!this.root) return false;
-    const key = sketch.size <= SMALL_SKETCH ? this.spellWalk() : undefined;
-    if (key && this.covered.has(key)) return true;
-    if (!this.isCovered(this.root)) return false;
-    if (this.covered.size >= REMEMBERED_SKETCHES) this.covered.clear();
-    if (key) this.covered.add(key);
+    this.noteChangedConstants();
+    const id = judge?.id ?? 0;
+    const earlier = this.covered.get(id);
+    const departures = earlier && sketch.departuresFrom(earlier);
+    if (departures?.length === 0) return true;
+    if (!(departures?.every(this.isCoveredAfter) ?? this.isCovered(this.root))) return false;
+    this.remember(id, sketch.outline(earlier));
     return true;
   }
 
-  /** All that the walk can depend on, in 16-bit numbers. Undefined if they do not fit. */
-  private spellWalk(): string | undefined {
-    if (this.cells.size > LONGEST_PATH) return undefined;
-    const id = this.judge?.id ?? 0;
-    const numbers = [id & 0xffff, id >>> 16];
-    this.sketch.describe(numbers);
-    for (const cell of this.cells.values()) {
-      if (cell.numbers.size >= 0xffff) return undefined;
-      cell.lookUp(this.sketch, this.walk);
-      const { writes, values } = cell;
-      numbers.push(writes?.length ?? 0, values[0]);
-      writes?.forEach((write, position) => numbers.push(write, values[position]));
+  private noteChangedConstants(): void {
+    const { sketch } = this;
+    if (sketch.setUp !== this.setUp) this.constancy++;
+    this.setUp = sketch.setUp;
+    for (const { location } of sketch.written) {
+      const cell = this.cells.get(location);
+      if (!cell?.isConstant) continue;
+      cell.isConstant = false;
+      this.constancy++;
     }
-    return String.fromCharCode(...numbers);
   }
+
+  private remember(judge: number, outline: Outline): void {
+    const { covered } = this;
+    const sizeOf = (each?: Outline): number => (each ? each.actions.length * (each.words + 2) : 0);
+    if (this.coveredSize > ROOM_FOR_OUTLINES) {
+      covered.clear();
+      this.coveredSize = 0;
+    }
+    this.coveredSize += sizeOf(outline) - sizeOf(covered.get(judge));
+    covered.set(judge, outline);
+  }
+
+  private readonly isCoveredAfter = (event: EventId): boolean => {
+    const { states } = this.sketch;
+    states.include(event);
+    const isCovered = this.isCovered(this.root!);
+    states.undo();
+    return isCovered;
+  };
 
   private isCovered({ results, questions }: Node<Result>): boolean {
     for (let i = 0; i < results.length; i++) if (!this.judge!.accepts(results[i])) return false;
@@ -153,7 +186,7 @@ export class KnownStates<Result = never> implements Trail {
     const { writes, values } = cell;
     if (writes === undefined) return this.leadsOn(nodes, values[0]);
     const { states } = sketch;
-    sketch.spend();
+    this.spend();
     for (let position = writes.length - 1; position >= 0; position--) {
       const isOldest = states.hasPersisted(writes[position]);
       const isPossible = states.choose(writes[position], position);
@@ -167,6 +200,24 @@ export class KnownStates<Result = never> implements Trail {
 
   private leadsOn(nodes: Question<Result>["nodes"], value: number): boolean {
     const node = value === UNKNOWN ? undefined : nodes[value];
-    return node !== undefined && this.isCovered(node);
+    if (node === undefined) return false;
+    if (node.constancy !== this.constancy) this.findShortcut(node);
+    return this.isCovered(node.shortcut);
+  }
+
+  /** Much of what recovery reads, such as the fields of a descriptor, no thread ever writes. */
+  private findShortcut(from: Node<Result>): void {
+    let node = from;
+    while (node.results.length === 0 && node.questions.length === 1) {
+      const [{ cell, nodes }] = node.questions;
+      if (!cell.isConstant) break;
+      if (cell.walk !== this.walk) cell.lookUp(this.sketch, this.walk);
+      const [value] = cell.values;
+      const next = value === UNKNOWN ? undefined : nodes[value];
+      if (!next) break;
+      node = next;
+    }
+    from.shortcut = node;
+    from.constancy = this.constancy;
   }
 }

@@ -1,8 +1,8 @@
 import { isHidden, type Action, type Answer } from "../execution/action";
-import { CrashSketch, type Stretch } from "../execution/crash-sketch";
+import type { CrashSketch, Stretch } from "../execution/crash-sketch";
 import { contract, topologicalOrder } from "../execution/digraph";
 import type { EventId } from "../execution/execution";
-import { FlatOrder, type ForEachBefore } from "../execution/flat-order";
+import { FlatOrder, forEachOnPath, type ForEachBefore } from "../execution/flat-order";
 import { sourceOf, type Event, type Graph, type GraphThread } from "../execution/graph";
 import type { Location } from "../execution/memory";
 import { Names } from "../execution/names";
@@ -144,17 +144,20 @@ export class Leaf {
     return crashes === 0 && graph.freeCount === 0 && !(model.growth && runner.hasGroups);
   }
 
-  /** The same crash states as the snapshot's, at far less cost. Only where `canSketch`. */
-  crashSketch(stretches: readonly Stretch[] = []): CrashSketch | undefined {
+  /**
+   * Gives a sketch the same crash states as the snapshot's, at far less cost, and says whether it
+   * could. Only where `canSketch`.
+   */
+  draw(sketch: CrashSketch, stretches: readonly Stretch[] = []): boolean {
     const { graph, model, runner, effects } = this;
     const isDirect = !runner.hasGroups && !model.growth;
-    if (!isDirect && !this.hasEffects) effects.read(graph, this.forEachEffectBefore, true);
-    this.hasEffects = !isDirect;
+    if (!isDirect && !this.hasEffects) {
+      if (model.growth) effects.read(graph, this.forEachEffectBefore);
+      else this.readOrder(effects, true);
+      this.hasEffects = true;
+    }
     const order = isDirect ? this.directOrder() : effects;
-    const sketch = new CrashSketch(graph, order, !model.hasPersistency, stretches, () =>
-      this.spend(),
-    );
-    return sketch.isFaithful ? sketch : undefined;
+    return sketch.draw(graph, order, !model.hasPersistency, stretches);
   }
 
   /**
@@ -277,8 +280,8 @@ export class Leaf {
   /** With each indivisible step as one vertex. Without a global order, only communication counts. */
   private isOrderAcyclic(): boolean {
     const { other, graph, model } = this;
-    const before = model.hasGlobalOrder ? this.forEachBefore : forEachCommunicationBefore;
-    return other.read(graph, before, true).isAcyclic;
+    if (model.hasGlobalOrder) return this.readOrder(other, true).isAcyclic;
+    return other.read(graph, forEachCommunicationBefore, true).isAcyclic;
   }
 
   /** Whether `po ∪ rf ∪ co ∪ fr` is acyclic. */
@@ -286,21 +289,40 @@ export class Leaf {
     if (this.model.lacksCoherence) {
       return hasSequentialOrder(this.snapshot().execution, () => this.spend());
     }
-    const order = this.sequentialOrder().toLists();
+    if (without.length === 0) return this.sequentialOrder().isAcyclic;
+    const order = this.listsBy(forEachSequentiallyBefore);
     for (const { stamp } of without) order[stamp] = [];
     return topologicalOrder(order) !== undefined;
   }
 
-  /** `po ∪ rf ∪ co ∪ fr`. Valid until it is asked for again. */
+  /** `po ∪ rf ∪ co ∪ fr`. Its edges are valid only until the next order is asked for. */
   sequentialOrder(): FlatOrder {
     return this.other.read(this.graph, forEachSequentiallyBefore);
   }
 
   /** What must take effect directly before each event. */
   directOrder(): FlatOrder {
-    if (!this.hasDirect) this.direct.read(this.graph, this.forEachBefore);
+    if (!this.hasDirect) this.readOrder(this.direct, false);
     this.hasDirect = true;
     return this.direct;
+  }
+
+  private readOrder(order: FlatOrder, joinsSteps: boolean): FlatOrder {
+    const { checker, graph, model } = this;
+    if (model.growth || !checker.addEdges) return order.read(graph, this.forEachBefore, joinsSteps);
+    checker.addEdges(order.clear(graph, joinsSteps));
+    return order;
+  }
+
+  /** By stamp: the events directly before each. */
+  private listsBy(forEachBefore: ForEachBefore): number[][] {
+    const lists = Array.from({ length: this.graph.size }, (): number[] => []);
+    forEachOnPath(this.graph, (event, action) => {
+      forEachBefore(event, action, ({ stamp }) => {
+        if (stamp >= 0) lists[event.stamp].push(stamp);
+      });
+    });
+    return lists;
   }
 
   private readonly forEachBefore: ForEachBefore = (event, action, visit) =>
@@ -315,7 +337,7 @@ export class Leaf {
   effectOrder(): EventId[][] {
     const snapshot = this.snapshot();
     const { events } = this.graph;
-    const byStamp = this.directOrder().toLists();
+    const byStamp = this.listsBy(this.forEachBefore);
     const order = snapshot.originals.map(({ stamp }) => {
       const befores = stamp < 0 ? [] : byStamp[stamp].map((before) => events[before]);
       return befores.filter(({ kind }) => kind !== "skip").map((before) => snapshot.idOf(before));

@@ -1,4 +1,5 @@
 import type { Action } from "../execution/action";
+import type { FlatOrder } from "../execution/flat-order";
 import { sees, sourceOf, type Event, type Graph } from "../execution/graph";
 import { coherenceFloor } from "../execution/views";
 import type { Checker } from "./model";
@@ -49,6 +50,28 @@ export class GlobalOrderChecker implements Checker {
       if (before) visit(before);
     }
     forEachCommunication(event, visit);
+  }
+
+  addEdges(flat: FlatOrder): void {
+    for (const thread of this.graph.schedule) {
+      const { events, cursor } = thread;
+      const first = flat.firstOf(thread);
+      for (let index = 0; index < cursor; index++) {
+        const event = events[index]!;
+        const { kind, source } = event;
+        const vertex = first + index;
+        const kept = keptBefore(this.order, event.action);
+        for (let i = 0; i < kept.length; i++) flat.add(first + kept[i], vertex);
+        const before = kind === "write" ? event.history.writes[event.position - 1] : source;
+        if (before === undefined) continue;
+        const isEdge = before.index >= 0 && (kind === "write" || before.thread !== thread);
+        if (isEdge) flat.add(flat.vertexOf(before), vertex);
+        if (kind !== "read") continue;
+        const { writes } = event.history;
+        const next = before.position + 1;
+        if (next < writes.length) flat.add(vertex, flat.vertexOf(writes[next]));
+      }
+    }
   }
 
   private begin(root: Event): void {

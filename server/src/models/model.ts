@@ -1,5 +1,6 @@
 import type { Action } from "../execution/action";
 import type { Execution } from "../execution/execution";
+import type { FlatOrder } from "../execution/flat-order";
 import type { Event, Graph } from "../execution/graph";
 import type { Synchronisation } from "../execution/views";
 import type { Architecture } from "../program/program";
@@ -27,6 +28,8 @@ export interface Checker {
   before(event: Event): (other: Event) => boolean;
   /** Calls back with the events that must take effect directly before one. For a whole graph. */
   forEachBefore(event: Event, action: Action, visit: (before: Event) => void): void;
+  /** The same edges for all events at once, and faster. Only for a graph with no holes. */
+  addEdges?(order: FlatOrder): void;
 }
 
 /** How executions grow where `po ∪ rf` may be cyclic. */

@@ -4,7 +4,7 @@ import type { Action } from "../execution/action";
 export interface ProgramOrder {
   keeps(earlier: Action, later: Action): boolean;
   /** True only of an event that is kept after all the earlier ones. It shortens `keptBefore`. */
-  followsAll?(action: Action): boolean;
+  followsAll?: (action: Action) => boolean;
   /** Likewise: true only if `earlier` is kept after every event before it that `later` is. */
   standsFor?(earlier: Action, later: Action): boolean;
   /** Further events that `later` follows, given that it follows `earlier`. */

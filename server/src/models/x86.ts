@@ -69,7 +69,10 @@ function isRead(kind: Class): boolean {
 
 export const EX86_ORDER: ProgramOrder = {
   keeps: keepsInEx86,
-  followsAll: (action) => ["full fence", "sfence"].includes(classOf(action)),
+  followsAll(action) {
+    const kind = classOf(action);
+    return kind === "full fence" || kind === "sfence";
+  },
 };
 
 /** With write-back memory alone and no non-temporal store, which makes long threads cheaper. */

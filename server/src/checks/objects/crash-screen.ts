@@ -1,6 +1,6 @@
 // Passes most executions of a durable object without running anything after their crashes.
 import type { Action } from "../../execution/action";
-import type { CrashSketch } from "../../execution/crash-sketch";
+import { CrashSketch } from "../../execution/crash-sketch";
 import { KnownStates, type Judge } from "../../explore/known-states";
 import type { ObjectClaim } from "../../program/objects/library";
 import { outermostOf, Verdicts, type CrashedCalls } from "./crash-verdicts";
@@ -29,6 +29,8 @@ interface Shape {
   /** The client's calls, by id. */
   calls: number[];
   lanes: number[][];
+  /** The calls of the lanes, one lane after another: each is a stretch of the sketch. */
+  stretches: number[];
   /** How many ways there are for each lane to have begun and finished some first calls. */
   progresses: number;
   /** The pairs of a reading and a progress that meet the claims, each as one number. */
@@ -44,6 +46,7 @@ export class CrashScreen {
   private readonly known = new Map<string, KnownStates<Reading>>();
   private readonly readings = new Map<string, Reading>();
   private readonly shapes = new Map<string, Shape>();
+  private readonly sketch = new CrashSketch();
   private shapeCount = 0;
   private awaits: ((action: Action) => boolean) | undefined;
 
@@ -53,13 +56,16 @@ export class CrashScreen {
     const shape = this.shapeOf(study);
     if (shape.known.isGivenUp || shape.progresses > MOST_PROGRESSES) return false;
     const { leaf, threads, calls } = study.history;
-    const awaits = (this.awaits ??= awaitedByStore(programOrderOf(leaf)));
-    const stretches = shape.lanes.flat().map((id) => {
+    const order = programOrderOf(leaf);
+    const awaits = (this.awaits ??= awaitedByStore(order));
+    const followsAll = order?.followsAll;
+    const stretches = shape.stretches.map((id) => {
       const { thread, invoked, returned } = calls[id];
-      return { thread: threads[thread], from: invoked.eventCount, to: returned.eventCount, awaits };
+      const [from, to] = [invoked.eventCount, returned.eventCount];
+      return { thread: threads[thread], from, to, awaits, followsAll };
     });
-    const sketch = leaf.crashSketch(stretches);
-    if (!sketch) return false;
+    const { sketch } = this;
+    if (!leaf.draw(sketch, stretches)) return false;
     return shape.known.covers(sketch, new SketchedEra(study, shape, sketch, this.claims));
   }
 
@@ -80,7 +86,7 @@ export class CrashScreen {
     if (shape) return shape;
     const calls = outermostOf(study.history.calls);
     const plan = planKey(planOf(study, calls, this.claims));
-    if (!this.known.has(plan)) this.known.set(plan, new KnownStates());
+    if (!this.known.has(plan)) this.known.set(plan, new KnownStates(study.bench.spend));
     const ids = (some: Call[]): number[] => some.map(({ id }) => id);
     const lanes = lanesOf(calls.filter(({ isSetUp }) => !isSetUp)).map(ids);
     const progresses = lanes.reduce((product, { length }) => product * (length + 1) ** 2, 1);
@@ -90,6 +96,7 @@ export class CrashScreen {
       known,
       calls: ids(calls),
       lanes,
+      stretches: lanes.flat(),
       progresses,
       passed: new Set(),
     };
@@ -171,11 +178,10 @@ class SketchedEra implements Judge<Reading> {
   private meetsClaims(): boolean {
     const { study, shape } = this;
     const callsOf = (ids: number[]): Call[] => ids.map((id) => study.history.calls[id]);
-    const stretches = shape.lanes.flat();
     const era: CrashedCalls = {
       study,
       calls: callsOf(shape.calls),
-      hasBegun: ({ id }) => this.hasBegun(stretches.indexOf(id)),
+      hasBegun: ({ id }) => this.hasBegun(shape.stretches.indexOf(id)),
     };
     const finished = shape.lanes.flatMap((ids, lane) => ids.slice(0, this.finished[lane]));
     const verdicts = new Verdicts([era], this.reading.calls, new Set(callsOf(finished)));

@@ -98,6 +98,7 @@ export class HistoryReader {
   /** Executions share their markers, and what was worked out holds while its premises do. */
   private readonly requests = new WeakMap<Marker, Remembered<Request>>();
   private readonly results = new WeakMap<Marker, Remembered<readonly Value[] | undefined>>();
+  private readonly keys = new Map<string, string>();
   private premises: Premise[] = [];
 
   constructor(
@@ -188,9 +189,17 @@ export class HistoryReader {
       const isMcas = meaning.kind === "built-in" && meaning.spec === "mcas";
       const addresses = isMcas ? args.filter((_, index) => index % 3 === 0) : undefined;
       const initial = addresses?.map((address) => this.relyingOn(site, initialValueAt(address)));
-      const key = [marker.operation, callId, instance, ...args, ...(initial ?? [])].join();
+      const key = this.keyFor([marker.operation, callId, instance, ...args, ...(initial ?? [])]);
       return { object: `${family} ${instance}`, instance, args, initial, key };
     });
+  }
+
+  /** Short, since each execution's key is spelt from those of its calls. */
+  private keyFor(values: readonly Value[]): string {
+    const { keys } = this;
+    const spelt = values.join();
+    if (!keys.has(spelt)) keys.set(spelt, keys.size.toString(36));
+    return keys.get(spelt)!;
   }
 
   /** Those of an `mcas` are the address, the old value and the new one of each word in turn. */

@@ -36,37 +36,51 @@ function precedesRelease({ kind, tags, location }: Action): boolean {
   return kind !== "write" || location!.memoryType !== "wc";
 }
 
-/** Clocks over the events of one history, `width` numbers for each, by stamp. */
+/** A clock for each vertex of an order, one after another. */
+interface Rows {
+  order: FlatOrder;
+  clocks: Int32Array;
+}
+
+/** Clocks over the events of one history. */
 class Clocks {
   readonly width: number;
-  private readonly indices: number[] = [];
 
-  constructor(private readonly history: History) {
+  constructor(
+    private readonly history: History,
+    /** True only of an event that has a path from all its thread's earlier ones. */
+    private readonly followsAll?: Test,
+  ) {
     this.width = history.threads.length;
-    history.threads.forEach(({ identity }, index) => (this.indices[identity.id] = index));
   }
 
   /** What has a path to each event, counting only the events that a path may start from. */
-  along(order: FlatOrder, isSource = ANY): Clock {
-    const { width, indices } = this;
-    const { events, size } = this.history.leaf.graph;
-    const clocks = new Int32Array(size * width);
-    for (let stamp = 0; stamp < size; stamp++) {
-      const { isLive, action, threadId, index } = events[stamp];
-      if (isLive && isSource(action)) clocks[stamp * width + indices[threadId]] = index + 1;
-    }
+  along(order: FlatOrder, isSource?: Test): Rows {
+    const { width } = this;
+    const clocks = new Int32Array(order.size * width);
+    this.history.threads.forEach((thread, own) => {
+      let at = order.firstOf(thread) * width + own;
+      for (let index = 0, length = order.lengthOf(thread); index < length; index++, at += width) {
+        const event = thread.events[index];
+        if (event && (!isSource || isSource(event.action))) clocks[at] = index + 1;
+      }
+    });
     order.spreadMaxima(clocks, width);
-    return clocks;
+    return { order, clocks };
   }
 
   /** What reaches a point through the earlier events of its thread that are ordered before it. */
-  into(clocks: Clock, isKept = ANY): Past {
-    return ({ thread, eventCount }) => {
-      const clock = new Int32Array(this.width);
-      const { events } = this.history.threads[thread];
-      for (let index = 0; index < eventCount; index++) {
-        const event = events[index]!;
-        if (isKept(event.action)) join(clock, clocks, event.stamp * this.width);
+  into({ order, clocks }: Rows, isKept = ANY): Past {
+    const { width, followsAll } = this;
+    return (point) => {
+      const thread = this.history.threads[point.thread];
+      const first = order.firstOf(thread);
+      const clock = new Int32Array(width);
+      for (let index = point.eventCount - 1; index >= 0; index--) {
+        const { action } = thread.events[index]!;
+        if (!isKept(action)) continue;
+        join(clock, clocks, (first + index) * width);
+        if (followsAll?.(action)) break;
       }
       return clock;
     };
@@ -147,14 +161,14 @@ function lazily(make: () => Past): Past {
 }
 
 function globalPaths(history: History, order: ProgramOrder): Paths {
-  const clocks = new Clocks(history);
+  const clocks = new Clocks(history, order.followsAll);
   const edges = history.leaf.directOrder();
   plainProbes ??= { load: new Probe({ kind: "read" }), store: new Probe({ kind: "write" }) };
   const { load, store } = plainProbes;
   const precedesLoad: Test = (action) => order.keeps(action, load);
   const fromLink = clocks.along(edges);
-  let fromStore: Clock | undefined;
-  const afterStore = (): Clock =>
+  let fromStore: Rows | undefined;
+  const afterStore = (): Rows =>
     (fromStore ??= clocks.along(edges, (action) => order.keeps(store, action)));
   const cycle = clocks.into(fromLink, precedesRelease);
   const linkToLoad = clocks.into(fromLink, precedesLoad);
@@ -291,6 +305,7 @@ export class QuickOrdering implements Ordering {
 /** For each write, how many events of its own thread are issued before it leaves its buffer. */
 export function issuedBeforeCommit(history: History): (write: Event) => number {
   const clocks = new Clocks(history);
-  const reached = clocks.along(history.leaf.directOrder());
-  return ({ stamp, thread }) => reached[stamp * clocks.width + history.threads.indexOf(thread)];
+  const { order, clocks: reached } = clocks.along(history.leaf.directOrder());
+  return (write) =>
+    reached[order.vertexOf(write) * clocks.width + history.threads.indexOf(write.thread)];
 }

@@ -80,7 +80,7 @@ export class ObjectSurvey {
   readonly hints = new Map<string, Finding>();
   /** An execution that passed, with its order. */
   example: Witness | undefined;
-  /** Whether the latest execution left recovery nothing that an earlier one had not. */
+  /** Whether the latest execution leaves recovery nothing that some other one does not. */
   hasKnownStates = false;
   private exampleScore = -1;
   private bench: Bench | undefined;
@@ -123,7 +123,11 @@ export class ObjectSurvey {
 
   visit(leaf: Leaf): void {
     this.hasKnownStates = false;
-    if (this.claims.length === 0 || leaf.stuckThreads().some(retriesInVain)) return;
+    if (this.claims.length === 0) return;
+    if (leaf.stuckThreads().some(retriesInVain)) {
+      this.hasKnownStates = this.crashClaims.length > 0 && this.options.mayScreen(leaf);
+      return;
+    }
     const study = this.study(leaf);
     const implying = this.claims.find(impliesLinearizability);
     // Where the stronger claim holds, the weaker needs no search of its own.
