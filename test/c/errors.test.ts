@@ -101,6 +101,8 @@ describe("what is not modelled", () => {
     ["external();", "`external` has no definition"],
     ["int (*f)(void) = external; f();", "`external` has no definition"],
     ["elsewhere = 1;", "`elsewhere` is declared but has no definition"],
+    ["_BitInt(7) n = 1;", "`_BitInt`"],
+    ["int inner(void) { return 1; } go = inner();", "nested function"],
     ["int n = wide;", "`long double`"],
     ["double n = 3 * 0.5L;", "`long double`"],
     ["int n = ratio * 1e10;", "does not fit in `int`"],

@@ -9,7 +9,7 @@ import { siteOf, type Token } from "../token";
 import { STATEMENT_KEYWORDS, STORAGE_KEYWORDS, TYPE_KEYWORDS } from "./keywords";
 
 const UNMODELLED_BUILTIN =
-  /^(__builtin_|__sync_|__atomic_|__c11_|_mm\d*_|__m\d+|__VERIFIER_|_Float\d)/;
+  /^(__builtin_|__sync_|__atomic_|__c11_|_mm\d*_|__m\d+|__VERIFIER_|_Float\d|_Decimal\d|_BitInt$)/;
 
 /** Decides what an undeclared name is: a slip, or something real that is not modelled. */
 export class UnknownNames {
