@@ -22,6 +22,28 @@ test("a file with a cost claim has each function's counts in a lens", async () =
   expect(above.map(({ command }) => command.title)).toEqual(["1 CAS · 0 flush · 0 fence"]);
 });
 
+test("in C++, a lens names its function where the line does not", async () => {
+  const text = `#include <atomic>
+template <class T> void set(std::atomic<T> &cell) { cell.exchange(1); }
+std::atomic<int> small; std::atomic<long> large;
+int main() {
+  [] { set(small); }();
+  set(large);
+}
+//@ always: small == 1
+`;
+  const session = await start({ settings: { costs: true } });
+  const document = session.open(file("a.cpp"), text);
+  await document.reaches("holds");
+  const titles = (await document.request("codeLens")).map(({ command }) => command.title);
+  expect(
+    titles
+      .slice(1)
+      .map((title) => title.split(" · ")[0])
+      .sort(),
+  ).toEqual(["2 CAS", "lambda:5: 1 CAS", "set: 1 CAS", "set: 1 CAS"]);
+});
+
 test("Mirror is a refactoring on the claim, and its result holds", async () => {
   const document = await open(COUNTER);
   await document.reaches("holds");

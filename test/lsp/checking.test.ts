@@ -66,6 +66,19 @@ describe("diagnostics and status", () => {
     expect(document.diagnostics[0].relatedInformation[0].location.uri).toBe("untitled:Untitled-1");
   });
 
+  test("C++ is checked under each of its extensions, and unsaved", async () => {
+    const session = await start({ settings: { defines: { BUG: 1 } } });
+    const text = readFileSync("samples/cpp/durable-log.cpp", "utf8");
+    const names = ["cpp", "cc", "cxx", "hpp", "hh", "hxx", "CPP", "h", "ipp"].map((end) =>
+      file(`a.${end}`),
+    );
+    for (const name of [...names, "untitled:Untitled-1"]) {
+      const document = session.open(name, text, "cpp");
+      await document.reaches("fails");
+      expect(codesOf(document), name).toEqual(["missing-flush"]);
+    }
+  });
+
   test("a redundant fence is faded, after the verdict", async () => {
     const session = await start();
     const document = session.open(file("a.fence"), FENCED.replace("valid = 1;", "$& sfence();"));

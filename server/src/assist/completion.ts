@@ -26,8 +26,8 @@ import type { Completion, NameKind } from "./types";
 type Offer = Omit<Completion, "range">;
 
 const NAME_KINDS: Record<NonNullable<KeywordHelp["names"]>, NameKind[]> = {
-  code: ["local", "global", "function", "constant", "type", "thread"],
-  values: ["local", "global", "thread", "constant", "function"],
+  code: ["local", "global", "function", "constant", "type", "thread", "namespace"],
+  values: ["local", "global", "thread", "constant", "function", "namespace"],
   globals: ["global"],
   functions: ["function"],
 };

@@ -113,13 +113,13 @@ export function wordAt(source: SourceFile, offset: number, characters = NAME_CHA
 const LONGEST_PATH = 400;
 
 /**
- * The names that lead to a member: `["a", "b"]` for the `c` of `a.b[1]->c`. There are none if the
+ * The names that lead to a member: `["a", "b"]` for the `c` of `a::b[1]->c`. There are none if the
  * word is no member, and an empty one stands for an owner that is not a name.
  */
 export function ownersOf({ file, start }: Span): string[] {
   let before = file.text.slice(Math.max(0, start - LONGEST_PATH), start);
   const group = /\[[^[\]]*\]|\([^()]*\)/;
   while (group.test(before)) before = before.replace(group, "");
-  const path = /(?:[\p{ID_Continue}$]*(?:\.|->))*$/u.exec(before)?.[0] ?? "";
-  return path.split(/\.|->/).slice(0, -1);
+  const path = /(?:[\p{ID_Continue}$]*(?:\.|->|::))*$/u.exec(before)?.[0] ?? "";
+  return path.split(/\.|->|::/).slice(0, -1);
 }

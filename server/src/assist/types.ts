@@ -1,7 +1,8 @@
 // The plain values of completion, navigation and the outline.
 import type { Range } from "../source/source-file";
 
-export type NameKind = "global" | "local" | "field" | "function" | "thread" | "constant" | "type";
+export type NameKind =
+  "global" | "local" | "field" | "function" | "thread" | "constant" | "type" | "namespace";
 
 export interface Completion {
   label: string;

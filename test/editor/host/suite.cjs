@@ -47,6 +47,11 @@ function quickFixFor(document, line) {
 const perform = ({ command }) => executeCommand(command.command, ...command.arguments);
 
 const TESTS = {
+  // This goes first, while nothing else can have woken the extension.
+  async "a C++ file activates the extension, and is checked"() {
+    await lensSaying(await open("cpp/spinlock.cpp"), "✓ holds under rc11");
+  },
+
   async "each kind of file has its language"() {
     const names = ["commit-flag.fence", "commit-flag.s", "flag-on-arm.litmus"];
     const languages = [];

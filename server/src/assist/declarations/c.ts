@@ -2,12 +2,13 @@ import type { LoadOptions } from "../../program/program";
 import { SourceFile, type Span } from "../../source/source-file";
 import type { Binding } from "../../syntax/c/scope";
 import { topLevelLocals } from "../../syntax/c/thread-locals";
-import type { FunctionDefinition, Variable } from "../../syntax/c/tree";
+import type { Expression, FunctionDefinition, FunctionSymbol, Variable } from "../../syntax/c/tree";
 import { typeName, type Type } from "../../syntax/c/types";
 import type { TranslationUnit } from "../../syntax/c/unit";
 import { walk } from "../../syntax/c/walk";
 import { readUnit } from "../../syntax/read-unit";
 import type { NameKind } from "../types";
+import { CPP_SPAWNING_CALL, CppNames } from "./cpp";
 import {
   NOTHING_DECLARED,
   onNode,
@@ -28,6 +29,9 @@ export function declarationsOfC(source: SourceFile, options: LoadOptions): Decla
   const { unit } = readUnit(source, { ...options, readFile });
   if (!unit) return NOTHING_DECLARED;
   const files = [source, ...[...headers].map(([path, text]) => new SourceFile(path, text))];
+  const cpp = unit.isCpp ? new CppNames(unit) : undefined;
+  const ofLocal = ({ name, type, span }: Variable): Declaration =>
+    cpp?.typed(name, "local", type, span) ?? typed(name, "local", type, span);
   return {
     annotations: unit.annotations,
     threads: unit.threads.map(({ name, span, node, definition }) => ({
@@ -38,9 +42,9 @@ export function declarationsOfC(source: SourceFile, options: LoadOptions): Decla
       detail: onNode(node),
       members: () => topLevelLocals(definition).map(ofLocal),
     })),
-    spawned: spawnedIn(unit).map(ofFunction),
+    spawned: spawnedIn(unit, cpp).map(ofFunction),
     recovery: unit.recovery.map(ofFunction),
-    names: [...namesOf(unit), ...files.flatMap(macrosOf)],
+    names: [...(cpp?.atTopLevel() ?? namesOf(unit)), ...files.flatMap(macrosOf)],
     localsAt: (offset) => localsAt(unit, offset).map(ofLocal),
   };
 }
@@ -48,8 +52,6 @@ export function declarationsOfC(source: SourceFile, options: LoadOptions): Decla
 function typed(name: string, kind: NameKind, type: Type, span?: Span): Declaration {
   return { name, kind, span, detail: typeName(type), members: () => fieldsOf(type) };
 }
-
-const ofLocal = ({ name, type, span }: Variable): Declaration => typed(name, "local", type, span);
 
 function ofFunction({ name, type, nameSpan, body }: FunctionDefinition): Declaration {
   return { ...typed(name, "function", type, nameSpan), extent: spanning(nameSpan, body.span) };
@@ -99,41 +101,53 @@ function macrosOf(file: SourceFile): Declaration[] {
   }));
 }
 
-function spawnedIn({ functions }: TranslationUnit): FunctionDefinition[] {
-  const names = new Set<string>();
-  const functionsIn = (root: Parameters<typeof walk>[0]): string[] => {
-    const found: string[] = [];
-    walk(root, (node) => node.kind === "function" && found.push(node.symbol.name));
-    return found;
+function functionsNamedIn(root: Expression): FunctionSymbol[] {
+  const found: FunctionSymbol[] = [];
+  walk(root, (node) => node.kind === "function" && found.push(node.symbol));
+  return found;
+}
+
+function spawnedIn({ functions }: TranslationUnit, cpp?: CppNames): FunctionDefinition[] {
+  const spawned = new Set<FunctionDefinition | undefined>();
+  const addNamedIn = (argument: Expression): void => {
+    for (const symbol of functionsNamedIn(argument)) spawned.add(symbol.definition?.());
   };
   for (const { body } of functions) {
     walk(body, (node) => {
-      if (node.kind !== "call" || !SPAWNING_CALLS.includes(functionsIn(node.callee)[0])) return;
-      for (const name of node.args.flatMap(functionsIn)) names.add(name);
+      if (node.kind !== "call") return;
+      const callee = functionsNamedIn(node.callee).at(0)?.name ?? "";
+      if (SPAWNING_CALLS.includes(callee)) node.args.forEach(addNamedIn);
+      const task = CPP_SPAWNING_CALL.test(callee) ? node.args.at(1) : undefined;
+      const lambda = task && cpp?.lambdaOf(task);
+      if (lambda) spawned.add(lambda);
+      else if (task) addNamedIn(task);
     });
   }
-  return functions.filter(({ name }) => names.has(name));
+  return functions.filter((each) => spawned.has(each));
 }
 
+/** The innermost first: a lambda's own, and then those of the function around it. */
 function localsAt(unit: TranslationUnit, offset: number): Variable[] {
-  const { source, functions, annotations } = unit;
+  const { source, annotations } = unit;
   const isHere = ({ file, start, end }: Span): boolean =>
     file === source && start <= offset && offset <= end;
-  if (annotations.some(({ kind, span }) => kind === "implements" && isHere(span))) {
-    const next = functions.find(
-      ({ nameSpan }) => nameSpan.file === source && nameSpan.end > offset,
-    );
-    return next?.type.parameters ?? [];
-  }
+  const isNamed = ({ name }: Variable): boolean => name !== "" && !(unit.isCpp && name === "this");
   const written = [...unit.threads.map(({ definition }) => definition), ...unit.init];
-  const around = [...functions, ...written, ...unit.recovery].find(({ nameSpan, body }) =>
-    isHere(spanning(nameSpan, body.span)),
-  );
-  if (!around) return [];
-  const locals = [...around.type.parameters];
-  walk(around.body, (node, parent) => {
-    if (node.kind !== "declaration" || !parent || !isHere(parent.span)) return;
-    locals.push(...node.variables.filter(({ span }) => span.start <= offset));
-  });
-  return locals.filter(({ name }) => name !== "").reverse();
+  const functions = [...new Set([...unit.functions, ...written, ...unit.recovery])]
+    .filter(({ nameSpan }) => nameSpan.file === source)
+    .sort((a, b) => a.nameSpan.start - b.nameSpan.start);
+  if (annotations.some(({ kind, span }) => kind === "implements" && isHere(span))) {
+    const next = functions.find(({ nameSpan }) => nameSpan.end > offset);
+    return next?.type.parameters.filter(isNamed) ?? [];
+  }
+  const locals: Variable[] = [];
+  for (const { nameSpan, type, body } of functions) {
+    if (!isHere(spanning(nameSpan, body.span))) continue;
+    locals.push(...type.parameters);
+    walk(body, (node, parent) => {
+      if (node.kind !== "declaration" || !parent || !isHere(parent.span)) return;
+      locals.push(...node.variables.filter(({ span }) => span.start <= offset));
+    });
+  }
+  return locals.filter(isNamed).reverse();
 }

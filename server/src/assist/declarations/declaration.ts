@@ -11,7 +11,7 @@ export interface Declaration {
   extent?: Span;
   /** Plain text, such as a type. */
   detail?: string;
-  /** What may follow `.` or `->`. */
+  /** What may follow `.`, `->` or `::`. */
   members?: () => Declaration[];
 }
 

@@ -26,7 +26,8 @@ function titleOf({ mark, verdict, drawing, isFailure }: Subject): string {
   return printable(`${mark} ${verdict}${drawing ? link : ""}`.trim());
 }
 
-function costLens({ range, counts, complete }: CostReport): CodeLens {
+function costLens(cost: CostReport, all: CostReport[]): CodeLens {
+  const { function: name, range, counts, complete } = cost;
   const { cas, flush, fence, tx } = counts;
   const parts = [
     `${spellCount(cas)} CAS`,
@@ -35,7 +36,12 @@ function costLens({ range, counts, complete }: CostReport): CodeLens {
   ];
   if (tx.greatest > 0) parts.push(`${spellCount(tx)} transaction`);
   if (!complete) parts.push("incomplete");
-  return { range, command: { title: parts.join(" · "), command: "" } };
+  // A template has several instances, and a lambda may stand in the middle of any line.
+  const isShared = all.some(
+    (other) => other !== cost && other.range.start.line === range.start.line,
+  );
+  const owner = isShared || name.startsWith("lambda:") ? `${printable(name)}: ` : "";
+  return { range, command: { title: owner + parts.join(" · "), command: "" } };
 }
 
 export class CodeLenses {
@@ -54,7 +60,8 @@ export class CodeLenses {
     if (phase !== "done" || !report?.runs.length)
       return [...lenses, ...this.held(analysis, subjects)];
     if (!analysis.isDisposed) this.latest.set(uri, { text: document.text, subjects });
-    return [...lenses, ...(report.costs ?? []).map(costLens)];
+    const { costs = [] } = report;
+    return [...lenses, ...costs.map((cost) => costLens(cost, costs))];
   }
 
   close(uri: string): void {

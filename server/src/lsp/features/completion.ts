@@ -18,6 +18,7 @@ const TRIGGERS: Record<string, RegExp> = {
   " ": /@ *((model|ignore) +(\S+, +)*|implements +)?$/i,
   ".": /\.$/,
   ">": /->$/,
+  ":": /::$/,
 };
 
 export const TRIGGER_CHARACTERS = Object.keys(TRIGGERS);
@@ -33,6 +34,7 @@ const KINDS: Record<Completion["kind"], CompletionItemKind> = {
   thread: CompletionItemKind.Event,
   constant: CompletionItemKind.Constant,
   type: CompletionItemKind.Struct,
+  namespace: CompletionItemKind.Module,
   word: CompletionItemKind.Text,
 };
 

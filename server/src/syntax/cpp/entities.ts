@@ -180,6 +180,8 @@ export interface ObjectEntity {
   type: Type;
   at: (span: CodeSpan) => Operand;
   variable?: Variable;
+  /** Of an enumerator: its name. */
+  span?: Span;
   /** A lambda must capture it. */
   isAutomatic?: boolean;
   /** It is a part of something else, so a `return` does not move from it. */

@@ -44,6 +44,13 @@ function expose(scope: Scope, into: CScope): void {
   if (unnamed?.kind === "namespace") expose(unnamed.scope, into);
 }
 
+const globalScopes = new WeakMap<TranslationUnit, Scope>();
+
+/** For the editor, which offers the names that C's scope has no room for. */
+export function globalScopeOf(unit: TranslationUnit): Scope | undefined {
+  return globalScopes.get(unit);
+}
+
 export class Cpp implements Language {
   readonly isCpp = true;
   readonly preludes = ["c++/fenceline/prelude.h"];
@@ -111,6 +118,7 @@ export class Cpp implements Language {
     for (const { symbol } of shared.functions)
       if (symbol.definition) unit.functions.push(symbol.definition());
     expose(shared.global, unit.scope);
+    globalScopes.set(unit, shared.global);
     const { globals, externals, constructors } = shared;
     Object.assign(unit, { isCpp: true, globals, externals, constructors });
   }

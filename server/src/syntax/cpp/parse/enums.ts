@@ -3,6 +3,7 @@ import { wrapTo } from "../../c/constant";
 import { syntaxError } from "../../c/problems";
 import { INT, LONG, SIZE, UNSIGNED, type IntegerType, type Type } from "../../c/types";
 import { promotedType } from "../../c/typing";
+import type { ObjectEntity } from "../entities";
 import { notSupported } from "../errors";
 import { constantEntity } from "../meaning/templates";
 import type { CppParser } from "../parser";
@@ -29,14 +30,13 @@ function parseEnumerators(p: CppParser, scope: Scope, fixed?: IntegerType): Map<
   p.expect("{");
   p.with({ names: scope, inTemplateArguments: false }, () => {
     while (!p.accept("}")) {
+      const span = p.here;
       const { text } = p.expectName();
       skipAttributes(p);
       const value = p.accept("=") ? parseConstant(p).value : next;
       values.set(text, value);
-      scope.declare(
-        text,
-        constantEntity({ value, type: fixed ?? smallestFor([value], [INT, UNSIGNED, LONG]) }),
-      );
+      const type = fixed ?? smallestFor([value], [INT, UNSIGNED, LONG]);
+      scope.declare(text, { ...constantEntity({ value, type }), span });
       next = value + 1n;
       if (!p.at("}")) p.expect(",");
     }
@@ -77,8 +77,9 @@ export function parseEnum(p: CppParser): Type {
   if (name && !earlier)
     home.tags.set(name.text, { entity: { kind: "type", type }, place: p.place - 1 });
   for (const [text, value] of values) {
-    for (const each of isScoped ? [scope] : [scope, home])
-      each.declare(text, constantEntity({ value, type }), p.place - 1);
+    const { span } = scope.own(text) as ObjectEntity;
+    const entity = { ...constantEntity({ value, type }), span };
+    for (const each of isScoped ? [scope] : [scope, home]) each.declare(text, entity, p.place - 1);
   }
   return type;
 }
