@@ -1,4 +1,5 @@
-// Types each sample into the server, prefix by prefix, and asks what an editor would ask meanwhile.
+// Types each sample into the server, a line at a time. At seeded places, mostly within a line, it
+// pauses and asks all that an editor would ask.
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import fc from "fast-check";
@@ -12,11 +13,11 @@ const SEED = Number(process.env.FENCELINE_SEED ?? 1);
 const { start } = useServer();
 
 const SAMPLES = readdirSync("samples", { recursive: true, encoding: "utf8" })
-  .filter((name) => /\.(fence|c|h|cc|cpp|hpp|s|litmus|cat)$/i.test(name))
+  .filter((name) => /\.(fence|[ch](pp|xx)?|cc|hh|s|litmus|cat)$/i.test(name))
   .toSorted();
 
 /** Half of them fall in annotations, where there is the most to get wrong. */
-function prefixLengths(text, seed) {
+function pauses(text, seed) {
   const anywhere = fc.nat(text.length);
   const lines = [...text.matchAll(/@.*/g)].map(({ index, 0: line }) =>
     fc.integer({ min: index, max: index + line.length }),
@@ -61,6 +62,10 @@ async function askEverything(document) {
   const hover = await document.request("hover", lastWord);
   if (hover?.range) expectWithin(document, hover.range);
   await document.request("definition", lastWord);
+  for (const { range } of await document.request("codeLens")) expectWithin(document, range);
+  const range = { start: model.positionAt(0), end: position };
+  await document.request("inlayHint", { range });
+  await document.request("codeAction", { range, context: { diagnostics: [] } });
   return Number(completions?.length > 0) + Number(symbols.length > 0) + Number(hover !== null);
 }
 
@@ -74,9 +79,11 @@ test(
       const file = path.resolve("samples", name);
       const text = readFileSync(file, "utf8");
       const document = session.open(file, "");
-      for (const length of prefixLengths(text, SEED * 10_000 + index)) {
+      for (const length of pauses(text, SEED * 10_000 + index)) {
         const where = `${name}, cut to ${length} characters`;
-        answers += await askEverything(document.edit(text.slice(0, length))).catch((cause) => {
+        for (const line of text.slice(document.text.length, length).split(/^/m))
+          document.type(line);
+        answers += await askEverything(document).catch((cause) => {
           throw new Error(where, { cause });
         });
         // A worker that throws, or has to be ended, is logged or leaves this diagnostic.

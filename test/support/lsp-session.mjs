@@ -47,6 +47,17 @@ class OpenDocument {
     return this;
   }
 
+  /** Adds `text` at the end, as an incremental change. */
+  type(text) {
+    const end = this.model.positionAt(this.text.length);
+    this.text += text;
+    void this.session.notify("textDocument/didChange", {
+      textDocument: { uri: this.uri, version: ++this.version },
+      contentChanges: [{ range: { start: end, end }, text }],
+    });
+    return this;
+  }
+
   apply(edits) {
     return this.edit(TextDocument.applyEdits(this.model, edits));
   }
