@@ -63,6 +63,22 @@ int note;
     always: b.saw == 1 */
 `;
 
+const CPP = `#include <atomic>
+#include <thread>
+template <class T> struct Box { // REMARK
+  T note{};
+  std::atomic<bool> ready;
+};
+Box<int> box;
+int main() {
+  std::jthread writer([] {
+    box.note = sizeof "REMARK.";
+    box.ready.store(true, std::memory_order_relaxed);
+  });
+  if (box.ready) box.note = 0;
+}
+`;
+
 const GNU = `.data
 note: .quad 0 # REMARK
 flag: .quad 0
@@ -105,6 +121,7 @@ INFO  jepsen.util - 0 :ok :read 2
 test.each([
   ["check", "a.fence", `// REMARK\n${UNFENCED}`, ["missing-persist-fence"]],
   ["check", "a.c", C, ["data-race", "forbidden-outcome"]],
+  ["check", "a.cpp", CPP, ["data-race"]],
   ["check", "a.s", GNU, ["missing-flush"]],
   [
     "check",
@@ -192,6 +209,7 @@ test("a range after emoji is in UTF-16 units, in every format", () => {
   const texts = {
     "a.fence": "int x;\n/* 😀 */ int y = nowhere;\n//@ thread t: x = y;\n",
     "b.fence": 'int x;\n//@ thread t: x = sizeof "😀" + nowhere;\n',
+    "b.cpp": 'int main() { auto s = u8"😀"; return nowhere; }\n',
     "c.S": "#@ thread\nt: /* 😀 */ nowhere %eax\n",
     "d.s": "#@ thread\nt: /* 😀 */ nowhere %eax\n",
     "e.litmus": litmus("SB").replace("movq $1,(a)", "(* 😀 *) nowhere"),
@@ -211,7 +229,8 @@ test("a loose or upper-case annotation counts, even where a folder's files are p
     text.replace(/@ (model \w+|thread|after crash)/g, (w) => w.toUpperCase());
   const doubled = (text) => text.replace(/([/#;])@/g, "$1$1@");
   const pasted = (text) => text.replaceAll("@ ", "\u200b@\u00a0");
-  const texts = Object.entries({ c: UNFENCED.replace(/.*clwb.*\n/, ""), s: GNU, asm: NASM });
+  const unflushed = UNFENCED.replace(/.*clwb.*\n/, "");
+  const texts = Object.entries({ c: unflushed, "c++": unflushed, s: GNU, asm: NASM });
   const forms = [loosened, shouted, doubled, pasted].flatMap((change, i) =>
     texts.map(([extension, text]) => [`${i}.${extension}`, change(text)]),
   );

@@ -8,7 +8,7 @@ import { expect, test } from "vitest";
 import { mutate, pick, randomFrom } from "./mutate";
 import { TARGETS } from "./targets";
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 150);
+const USUAL_RUNS = 150;
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 
 /** Hundreds of times what a run takes. Only a script's timeout can end a loop that never yields. */
@@ -26,10 +26,11 @@ test.each(Object.keys(TARGETS))(
   (name) => {
     const target = TARGETS[name];
     const seeds = target.seeds();
+    const count = Number(process.env.FUZZ_RUNS ?? target.runs ?? USUAL_RUNS);
     const random = randomFrom(SEED);
     const faults = new Map();
     let accepted = 0;
-    for (let run = 0; run < RUNS; run++) {
+    for (let run = 0; run < count; run++) {
       const seed = pick(random, seeds);
       const text = (target.mutate ?? mutate)(random, seed.text, pick(random, seeds).text);
       const read = () => target.read({ ...seed, text });
@@ -44,6 +45,6 @@ test.each(Object.keys(TARGETS))(
     expect([...faults.values()].join("\n\n")).toBe("");
     // Texts that were all refused, or all harmless, would test little.
     expect(accepted).toBeGreaterThan(0);
-    expect(accepted).toBeLessThan(RUNS);
+    expect(accepted).toBeLessThan(count);
   },
 );

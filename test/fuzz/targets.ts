@@ -22,6 +22,7 @@ const FOLDERS = [
   "bench/programs",
   "server/models",
   "test/c/programs",
+  "test/cpp/programs",
   "test/fuzz/seeds",
 ];
 const MORE_FOLDERS = process.env.FUZZ_FOLDERS?.split(path.delimiter) ?? [];
@@ -172,6 +173,8 @@ const mutateSettings = (random, text, donor) =>
 
 export const TARGETS = {
   C: { seeds: () => named(/\.(c|fence)$/), read: check },
+  // Each run reads the headers of the standard library again.
+  "C++": { seeds: () => named(/\.cpp$/), read: check, runs: 50 },
   annotations: {
     seeds: () => named(/\.(c|cpp|fence|s|S)$/).filter(({ text }) => annotationsOf(text).length > 0),
     mutate: mutateAnnotations,

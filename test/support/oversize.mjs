@@ -10,6 +10,12 @@ const litmus = (rows, condition = "x=1") => `X86_64 big\n{ }\n${rows}\nexists ($
 const doubling = (count, first, next) =>
   `#define M0 ${first}\n${many(count, (i) => `#define M${i + 1} ${next(`M${i}`)}\n`)}`;
 
+const main = (before, body) => ({ "a.cpp": `${before}\nint main() {\n${body}\n}\n` });
+
+/** `T0` is given, and each further type is made of the one before it. */
+const types = (count, first, next) =>
+  main(`${first}\n${many(count, (i) => `${next(`T${i + 1}`, `T${i}`)}\n`)}`, `T${count} t{};`);
+
 const busyThreads = (count) => ({
   "a.fence": `int x[${count}];
 void fill(int *p) { for (int i = 0; i < 39000; i++) store(p, i, relaxed); }
@@ -45,6 +51,62 @@ export const OVERSIZE = [
     /limit is 10000/,
   ],
   ["C: one global", () => ({ "a.c": `char big[1L << 40];\n${thread("big[0] = 1;")}` }), /limit/],
+  ["C++: brackets", () => main("", `int x = ${nested("(", "1", ")")};`), /limit is 256/],
+  [
+    "C++: template arguments",
+    () => main("template <class T> struct A {};", `${nested("A<", "int", ">")} a;`),
+    /limit is 256/,
+  ],
+  [
+    "C++: depth of templates",
+    () => main("template <int n> struct A : A<n + 1> {};", "A<0> a;"),
+    /limit is 128/,
+  ],
+  [
+    "C++: functions from templates",
+    () => main("template <long n> void f() { f<2 * n>(); f<2 * n + 1>(); }", "f<1>();"),
+    /limit is 4000/,
+  ],
+  [
+    "C++: classes from a template",
+    () =>
+      main(
+        `template <int n, long k> struct A { enum { v = A<n - 1, 2 * k>::v + A<n - 1, 2 * k + 1>::v }; };
+template <long k> struct A<0, k> { enum { v }; };`,
+        "return A<40, 0>::v;",
+      ),
+    /limit is 1000/,
+  ],
+  [
+    "C++: a pack",
+    () => main("template <class... T> void f(T... a) { f(a..., a...); }", "f(1);"),
+    /limit is 1024/,
+  ],
+  [
+    "C++: parts of a class",
+    () => types(60, "struct T0 {};", (name, part) => `struct ${name} { ${part} a, b; };`),
+    /limit is 20000/,
+  ],
+  [
+    "C++: parts of a function's type",
+    () =>
+      types(13, "using T0 = int;", (name, part) => `using ${name} = void (*)(${part}, ${part});`),
+    /limit is 20000/,
+  ],
+  [
+    "C++: bases",
+    () => types(2000, "struct T0 { int a; };", (name, base) => `struct ${name} : ${base} {};`),
+    /limit is 256/,
+  ],
+  [
+    "C++: clean-ups",
+    () =>
+      main(
+        "struct G { ~G() {} }; int x;",
+        many(1000, (i) => `G g${i}; if (x) return 1;\n`),
+      ),
+    /limit is 500000/,
+  ],
   ["one allocation", () => ({ "a.fence": thread("malloc(1L << 40);") }), /limit of 1 GiB/],
   [
     "allocations",

@@ -12,7 +12,7 @@ export interface Input {
   problem?: string;
 }
 
-export const SOURCE_NAME = /\.(fence|litmus|c|h|cc|cpp|cxx|hh|hpp|hxx|s|asm)$/i;
+export const SOURCE_NAME = /\.(fence|litmus|c|h|cc|cpp|cxx|c\+\+|hh|hpp|hxx|s|asm)$/i;
 const LITMUS_HEADER = /^\s*(C|X86|X86_64|AArch64|RISCV)[ \t]+\S/i;
 
 /** The name under which standard input is checked. Its extension picks the language. */

@@ -1,3 +1,4 @@
+import { tooMany } from "../../source/limits";
 import type { Span } from "../../source/source-file";
 import {
   constant,
@@ -8,6 +9,9 @@ import {
   type Register,
 } from "../instruction";
 import { apply, U64, wrap, type IntType, type Operator } from "../value";
+
+/** Each way out of a scope repeats its clean-ups, so code can grow faster than its text. */
+const MAX_STEPS = 500_000;
 
 /** A place in the code, known by number before it is placed. */
 export type Label = number;
@@ -44,6 +48,7 @@ export class Builder {
   }
 
   emit(operation: Operation, span: Span): void {
+    if (this.code.length >= MAX_STEPS) throw tooMany("steps in one function", MAX_STEPS, span);
     this.code.push(Object.assign(operation, { span }));
   }
 

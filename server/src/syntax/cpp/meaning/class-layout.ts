@@ -10,6 +10,7 @@ import { CHAR, innermost, type Field, type Type } from "../../c/types";
 import type { ClassInfo } from "../entities";
 import { isClass } from "../types";
 import { classOf, hasNoConstructors, isEmpty, isTriviallyCopyable } from "./classes";
+import { limitParts } from "./sizes";
 
 export interface Placement {
   width?: number;
@@ -60,6 +61,7 @@ export function layOutClass(
   placements: (Placement & { field: Field })[],
   options: Omit<RecordOptions, "isUnion">,
 ): void {
+  limitParts(info);
   const { record } = info.type;
   const parts = [...info.bases.map(({ field }) => ({ field, mayOverlap: true })), ...placements];
   const isHollow = ({ field: { type, span }, mayOverlap }: (typeof parts)[number]): boolean =>

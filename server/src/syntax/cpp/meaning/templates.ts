@@ -29,6 +29,7 @@ import {
 } from "../types";
 import { newClass, classOf } from "./classes";
 import { Deduction, expansionOf, hasAuto, isType, subsumes } from "./deduction";
+import { limitInstances, limitPacks } from "./sizes";
 
 /** The longest name that an instance is shown by. Those of nested templates can double at each level. */
 const LONGEST_NAME = 200;
@@ -71,6 +72,7 @@ export function entityOf(argument: Argument, parameter: TemplateParameter): Enti
 
 /** The scope in which the first parameters of a template stand for what they are given. */
 export function bind({ parameters, scope: parent, span }: Head, bound: Bound[]): Scope {
+  limitPacks(bound, span);
   const scope = new Scope("template", parent);
   bound.forEach((given, index) => {
     const parameter = parameters[index];
@@ -223,6 +225,7 @@ export function instantiate(template: Template, given: Argument[], at: Span): En
     template.instances.get(key) ??
     once(make, () => new HardError(`\`${template.name}\` needs its own value`, at));
   template.instances.set(key, instance);
+  limitInstances(template, at);
   return instance();
 }
 

@@ -6,6 +6,7 @@ import type { FunctionType, Type } from "../../c/types";
 import type { ObjectEntity } from "../entities";
 import { notSupported } from "../errors";
 import { standIn } from "../meaning/operands";
+import { limitFunctionType } from "../meaning/sizes";
 import { dependent } from "../meaning/templates";
 import type { Code, CppParser } from "../parser";
 import { Scope } from "../scope";
@@ -50,10 +51,10 @@ export function typeWith(signature: Signature, returns: Type): FunctionType {
   const variables = parametersOf(signature).map(({ name, type, span }) =>
     newVariable(name, withoutCv(type), span, "automatic"),
   );
-  return {
+  return limitFunctionType({
     ...functionType(signature.returns ?? returns, variables),
     isVariadic: signature.isVariadic,
-  };
+  });
 }
 
 function declareGroup(
