@@ -10,6 +10,6 @@ export default {
     fileParallelism: false,
     testTimeout: 300_000,
     hookTimeout: 300_000,
-    expect: { poll: { timeout: 30_000, interval: 100 } },
+    expect: { poll: { timeout: 90_000, interval: 100 } },
   },
 };

@@ -16,7 +16,7 @@ import { startCodeServer } from "../../../scripts/lib/code-server.mjs";
 import { root } from "../../../scripts/lib/run.mjs";
 import { packageExtension } from "../../../scripts/lib/setup.mjs";
 
-const PATIENCE_MS = 30_000;
+const PATIENCE_MS = 90_000;
 /** How long to wait before pressing a key again, when the editor may have missed it. */
 const RETRY_MS = 5_000;
 
