@@ -88,6 +88,7 @@ describe("snippets", () => {
 
 describe("assembly", () => {
   highlights("source.asm.fenceline", [
+    ["##@ model px86", "model", "keyword.control.annotation"],
     ["#@ after crash: x == 1", "after", "keyword.control.annotation"],
     [";@ thread", "thread", "keyword.control.annotation"],
     ["  //@ thread", "thread", "keyword.control.annotation"],
