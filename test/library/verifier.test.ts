@@ -75,6 +75,8 @@ describe("the time", () => {
     static void copy(struct timespec *t, long *to) { *to = t->tv_sec; }
     static long *inside(struct timespec *t) { return &t->tv_sec; }
     static int is_late(long n) { if (n > 9) return 1; return 0; }
+    static double stamp(void) { struct timespec t; clock_gettime(0, &t); data++; return seconds(&t); }
+    static long leak(void) { return data = time(0); }
     static long down(long n) { return down(n - 1); }`;
 
   test("may pass through helpers on its way to output", () => {
@@ -82,7 +84,17 @@ describe("the time", () => {
     expect(verdict(alone(HELPERS, body))).toEqual([]);
   });
 
+  test("may come from a helper, which still runs", () => {
+    const body = 'double start = stamp(); printf("%f", stamp() - start);';
+    expect(codes(alone(HELPERS, `${body} assert(data == 2);`))).toEqual([]);
+    expect(codes(alone(HELPERS, `${body} assert(data != 2);`))).toEqual(["assertion"]);
+  });
+
   test.each([
+    "stamp(); assert(stamp() == 0);",
+    "stamp(); double (*indirect)(void) = stamp; assert(indirect() == 0);",
+    "leak();",
+    "for (long i = 0; i < (long)stamp(); i++); assert(data == 1);",
     "assert(since(&now, &now) == 0);",
     "data = twice(now.tv_sec);",
     "keep(&now);",

@@ -12,6 +12,7 @@ import type { Lowering } from "./atomics";
 import { effect, placeAt, value, values } from "./expressions";
 import type { Frame } from "./frame";
 import { exportLocals } from "./locals";
+import { untimedCallee } from "./open-values";
 import { initialize, inMemory, read, write } from "./places";
 import { leavesOf } from "./representation";
 
@@ -89,7 +90,9 @@ export function lowerCall(f: Frame, call: Call): Operand[] {
   if (intrinsic) return values(f, intrinsic);
   const { callee, args, type, span } = call;
   const symbol = calledSymbol(call);
-  const target = symbol ? f.module.callTarget(symbol, span) : value(f, callee);
+  const target = symbol
+    ? f.module.callTarget(untimedCallee(f, call, symbol) ?? symbol, span)
+    : value(f, callee);
   const signature = callee.type.kind === "pointer" ? callee.type.target : callee.type;
   const isVariadic = signature.kind === "function" && signature.isVariadic;
   const named = isVariadic ? signature.parameters.length : args.length;

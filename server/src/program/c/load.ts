@@ -72,6 +72,7 @@ function watchedFunctions({ annotations, library, mementos }: TranslationUnit): 
 function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptions): Program {
   const hasTransientFields = markTransientFields(unit, problems);
   const module = new Module(problems, unit.scope.parent);
+  module.watched = watchedFunctions(unit);
   const conditions = new Conditions(module);
   const setUp = arrangeConstructors(unit, module);
   const program: Program = {
@@ -101,7 +102,7 @@ function lowerUnit(unit: TranslationUnit, problems: Problems, options: LoadOptio
   if (unit.library) addLibrary(module, program, unit.library, options.clients);
   if (program.threads.length === 0)
     for (const definition of unit.functions) module.idOf(definition);
-  else module.delays = new Delays((symbol) => module.definitionOf(symbol), watchedFunctions(unit));
+  else module.delays = new Delays((symbol) => module.definitionOf(symbol), module.watched);
   module.mayExitThreads =
     conditions.observables.some(({ isGlobal }) => !isGlobal) && mayExitThreads(unit);
   problems.attempt(() => setUpRestart(program, unit, module));

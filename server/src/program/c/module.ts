@@ -12,6 +12,8 @@ import type { Delays } from "./delays";
 import { Frame, isInRegister, type Export } from "./frame";
 import { Globals } from "./globals";
 import { allocate, define, localPlace } from "./locals";
+import { readsClock } from "./open-values";
+import { Stopwatches } from "./open-values/stopwatches";
 import { initialize } from "./places";
 import { leavesOf } from "./representation";
 import { closingSpan, lowerReturn, lowerStatement } from "./statements";
@@ -47,6 +49,9 @@ export class Module {
   destructors: FunctionDefinition[] = [];
   /** Set where whole threads are lowered, and not single functions for their own sake. */
   delays?: Delays;
+  /** The functions whose calls a check records or counts. */
+  watched: ReadonlySet<string> = new Set();
+  readonly stopwatches = new Stopwatches(readsClock);
   private readonly ids = new Map<FunctionDefinition | FunctionSymbol, FunctionId>();
   private readonly queue: [FunctionId, FunctionDefinition][] = [];
   private readonly exports = new Map<number, Export[]>();

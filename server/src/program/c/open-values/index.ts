@@ -6,6 +6,7 @@ import {
   type Expression,
   type ExpressionOf,
   type FunctionDefinition,
+  type FunctionSymbol,
 } from "../../../syntax/c/tree";
 import type { Node } from "../../../syntax/c/walk";
 import { constant, type Operand } from "../../instruction";
@@ -58,13 +59,30 @@ function influencesIn(f: Frame, uses: Uses): Influences {
     const symbol = libraryCall(node) ? undefined : calleeOf(node);
     return symbol && f.module.definitionOf(symbol);
   };
+  const twin = f.body && f.module.stopwatches.twinWith(f.body);
   found = {
-    ofTime: new Influence(uses, { libraryCall, helperOf }, observed),
+    ofTime: new Influence(uses, { libraryCall, helperOf }, observed, twin ? [twin] : []),
     // The callee may be an object's operation, whose arguments a check records.
     ofNumbers: new Influence(uses, { libraryCall, helperOf: () => undefined }, observed),
   };
   influences.set(f, found);
   return found;
+}
+
+export const readsClock = (node: Node): boolean => CLOCKS.has(calleeOf(node)?.name ?? "");
+
+/** The function to call in place of `symbol`, if it gives the time and that makes no difference. */
+export function untimedCallee(
+  f: Frame,
+  call: Call,
+  symbol: FunctionSymbol,
+): FunctionSymbol | undefined {
+  const { body, module } = f;
+  if (!body || call.type.kind === "void" || module.watched.has(symbol.name)) return undefined;
+  const definition = module.definitionOf(symbol);
+  if (!definition || definition.nameSpan.file.isLibrary) return undefined;
+  const twin = module.stopwatches.twinOf(symbol, definition);
+  return twin && influencesIn(f, usesIn(body)).ofTime.isNone(call) ? twin : undefined;
 }
 
 /** Gives nothing for any other call, and for a use that cannot be modelled exactly. */

@@ -104,7 +104,9 @@ export class Influence {
         if (node === parent.step) return true;
         // With one value in place of all, a loop that waits for another would never end.
         if (!countingOf(parent)) return false;
-        return this.isQuiet(parent.body) && (!parent.step || this.isQuiet(parent.step));
+        return [parent.condition, parent.body, parent.step].every(
+          (part) => !part || this.isQuiet(part),
+        );
       case "call":
         if (this.callees.libraryCall(parent) === "difftime") return this.ends(parent);
         return this.isSink(parent) || this.passesThrough(parent, node, "value");
