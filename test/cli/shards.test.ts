@@ -1,6 +1,8 @@
-import { writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
 import { expect, test } from "vitest";
-import { FENCED, project, UNFENCED } from "./support";
+import { DIST, FENCED, project, UNFENCED } from "./support";
 
 /** `count`! executions, of which one has the threads in reverse order. */
 const counters = (count, claims) => `int x, order[${count}];
@@ -97,4 +99,21 @@ test("a search over several cores gives the same report and counterexample", () 
   );
   expect(shared).toEqual(alone);
   expect(alone[0].runs[0].executions).toBe(362_880);
+});
+
+test.skipIf(process.platform === "win32")("the workflow in the docs gives the verdict", () => {
+  const page = readFileSync("docs/command-line.md", "utf8");
+  const [search, verdict] = [...page.matchAll(/run: npx fenceline (.*)/g)].map(([, args]) => args);
+  const { at } = project({ "src/a.fence": UNFENCED, "src/b.fence": FENCED });
+  const step = (args, SHARD?) =>
+    spawnSync("sh", ["-c", `"$0" "$1" ${args}`, process.execPath, path.join(DIST, "cli.js")], {
+      cwd: at("."),
+      env: { ...process.env, SHARD },
+    }).status;
+  expect(["1", "2", "3", "4"].map((shard) => step(search, shard))).toEqual([0, 0, 0, 0]);
+  expect(step(verdict)).toBe(1);
+  const [{ results }] = JSON.parse(readFileSync(at("fenceline.sarif"), "utf8")).runs;
+  expect(results).toMatchObject([
+    { ruleId: "missing-persist-fence", fixes: [{}], codeFlows: [{}] },
+  ]);
 });

@@ -65,7 +65,7 @@ export const OVERSIZE = [
   [
     "C++: functions from templates",
     () => main("template <long n> void f() { f<2 * n>(); f<2 * n + 1>(); }", "f<1>();"),
-    /limit is 4000/,
+    /limit is 2000/,
   ],
   [
     "C++: classes from a template",
@@ -105,7 +105,7 @@ template <long k> struct A<0, k> { enum { v }; };`,
         "struct G { ~G() {} }; int x;",
         many(1000, (i) => `G g${i}; if (x) return 1;\n`),
       ),
-    /limit is 500000/,
+    /limit is 250000/,
   ],
   ["one allocation", () => ({ "a.fence": thread("malloc(1L << 40);") }), /limit of 1 GiB/],
   [

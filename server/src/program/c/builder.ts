@@ -11,7 +11,7 @@ import {
 import { apply, U64, wrap, type IntType, type Operator } from "../value";
 
 /** Each way out of a scope repeats its clean-ups, so code can grow faster than its text. */
-const MAX_STEPS = 500_000;
+const MAX_STEPS = 250_000;
 
 /** A place in the code, known by number before it is placed. */
 export type Label = number;

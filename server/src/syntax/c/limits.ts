@@ -1,7 +1,7 @@
 import { Refusal } from "../../source/diagnostic";
 import type { Span } from "../../source/source-file";
 
-/** docs/c.md states each of these. */
+/** docs/limits.md states each of these. */
 export const LIMITS = {
   /** Of a file and all that it includes, as is the next. */
   characters: 16_000_000,

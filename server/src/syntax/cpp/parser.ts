@@ -15,7 +15,7 @@ import type { Declared } from "./parse/recovery";
 import type { Scope } from "./scope";
 
 /** docs/limits.md states them. */
-export const TEMPLATE_LIMITS = { depth: 128, functions: 4_000, tokensRead: 1_000_000 } as const;
+export const TEMPLATE_LIMITS = { depth: 128, functions: 2_000, tokensRead: 1_000_000 } as const;
 
 /** What the parsers of one translation unit share. */
 export interface Shared {
