@@ -71,8 +71,20 @@ function nameOf({ action, kind, thread }: Event): CostName | undefined {
   }
 }
 
-/** Runs each thread alone, after `init`. */
+/** A check asks for a program's costs under each model, and again for its report. */
+const measured = new WeakMap<Program, { unroll: number | undefined; costs: Costs }>();
+
 export function measureCosts(program: Program, options: ExploreOptions): Costs {
+  const { unroll } = options;
+  const known = measured.get(program);
+  if (known && known.unroll === unroll) return known.costs;
+  const costs = runEachThreadAlone(program, options);
+  if (!costs.cuts.some(({ kind }) => kind === "stopped")) measured.set(program, { unroll, costs });
+  return costs;
+}
+
+/** After `init`. */
+function runEachThreadAlone(program: Program, options: ExploreOptions): Costs {
   const marks = new Map<Instruction, "call" | "return">();
   const marked = withMarkedCalls(program, marks);
   const ideal = idealModel();
