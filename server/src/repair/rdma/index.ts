@@ -63,23 +63,25 @@ class RdmaRepair {
   }
 
   run({ toFind, toImprove }: Effort): RepairResult {
-    const found = this.within(toFind, () => this.bestFirst(HASTE, Infinity));
-    if (!found) {
+    const first = this.find(toFind, HASTE, Infinity);
+    if (!first) {
       return this.isLate()
         ? { kind: "out of time" }
         : { kind: "impossible", obstacle: this.obstacle };
     }
-    const first = this.within(Infinity, () => this.withoutSpareParts(found));
-    if (!first) return { kind: "out of time" };
-    const cheaper = this.within(toImprove, () => this.bestFirst(0, costOf(first.flat())));
-    const best = cheaper && this.within(Infinity, () => this.withoutSpareParts(cheaper));
-    return { kind: "repaired", fix: spellRepair(this.outline, (best ?? first).flat()) };
+    const cheaper = this.find(toImprove, 0, costOf(first));
+    return { kind: "repaired", fix: spellRepair(this.outline, cheaper ?? first) };
   }
 
-  private within<Result>(milliseconds: number, stage: () => Result): Result | undefined {
-    this.deadline = Math.min(Date.now() + milliseconds, this.subject.bounds.deadline ?? Infinity);
+  /** A repair that costs less than `limit`. Once found, it is trimmed however long that takes. */
+  private find(milliseconds: number, haste: number, limit: number): Change[] | undefined {
+    const { deadline = Infinity } = this.subject.bounds;
     try {
-      return stage();
+      this.deadline = Math.min(Date.now() + milliseconds, deadline);
+      const moves = this.bestFirst(haste, limit);
+      if (!moves) return undefined;
+      this.deadline = deadline;
+      return this.withoutSpareParts(moves).flat();
     } catch (error) {
       if (error instanceof OutOfTime) return undefined;
       throw error;
