@@ -39,7 +39,9 @@ function expectSame(text: string, model: string) {
 }
 
 const RECOVERIES = [
-  "//@ observe x[0], x[1], y[0], z[0]",
+  // Each execution comes three times, so the screen has one to compare with from the start.
+  `//@ thread echo: choose(0, 2);
+  //@ observe x[0], x[1], y[0], z[0]`,
   "//@ recovery: assert(x[0] != 2 || y[0] != 0);",
   `int seen;
   //@ recovery: seen = choose(0, 1) ? x[0] : y[0] ? 4 + z[0] : 8 + x[1];
@@ -184,6 +186,15 @@ test.each([
     expect(screened.failures).toHaveLength(count);
   },
 );
+
+test("the same writes in a weaker order bring new states", () => {
+  const text = `int x, y, ready;
+    //@ transient ready
+    //@ thread a: x = 1; flush(&x); for (int i = 1; i < 6; i++) ready = i;
+    //@ thread b: int seen = ready; y = 1;
+    //@ after crash: y == 1 ==> x == 1`;
+  expect(surveyed(text, "px86", false).found.crashFailures).toHaveLength(1);
+});
 
 test("the screen spares most of the work", () => {
   const text = `long cell;
