@@ -1,12 +1,16 @@
 // Checks every sample of samples/algorithms and each of its variants, the slow ones included.
 import { spawnSync } from "node:child_process";
 import path from "node:path";
+import { root } from "../../scripts/lib/run.mjs";
 import { samplesIn } from "../../test/support/expectations.mjs";
 import { command, samples } from "../support.mjs";
 
 export const title = "the published algorithms and their broken variants, with stated verdicts";
 
 const CORRECT_SECONDS = 30;
+
+/** Each has a client of two threads with two calls each. */
+const MIRRORED = ["treiber-stack.fence", "harris-list.c"];
 
 function run(args, input = "") {
   const start = performance.now();
@@ -35,8 +39,19 @@ function timeRepair(label, defines, file, { hasRepair }) {
   return seconds;
 }
 
+/** The command checks its own output, and exits with 0 only if that holds. */
+function timeMirror(name) {
+  const { status, seconds } = run(["refactor", "mirror", path.join(root, "test/refactor", name)]);
+  if (status !== 0) throw new Error(`refactoring ${name} exited with ${status}`);
+  return seconds;
+}
+
 export function* measure() {
   const unit = "s";
+  for (const name of MIRRORED) {
+    const label = `${name}, made durable with Mirror`;
+    yield { label, value: timeMirror(name), unit, atMost: CORRECT_SECONDS };
+  }
   for (const { name, document, expectations } of samplesIn(path.join(samples, "algorithms"))) {
     for (const expectation of expectations) {
       const label = [name, ...expectation.defines].join(" ");

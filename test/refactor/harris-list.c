@@ -66,6 +66,6 @@ bool contains(int key) {
 }
 
 //@ init: add(1);
-//@ thread a: add(2);
-//@ thread b: discard(1);
+//@ thread a: add(2); contains(1);
+//@ thread b: discard(1); contains(2);
 //@ durably linearizable
