@@ -43,6 +43,32 @@ describe("claims", () => {
     expect(rest.verdict.problems[0].message).toMatch(/^data-race/);
   });
 
+  test("none takes the verdict of a header's claim, or of another on its line", async () => {
+    writeFileSync(file("claims.h"), "\n\n\n//@ always: x == 1\n");
+    const text = `int x;
+#include "claims.h"
+//@ thread a: x = 1;
+//@ always: x == 2
+/*@ forbidden: x == 0 */ /*@ forbidden: x == 1 */
+`;
+    const document = (await start()).open(file("a.fence"), text);
+    expect(await statesOf(document)).toEqual([
+      "always: x == 2: fails",
+      "forbidden: x == 0: holds",
+      "forbidden: x == 1: fails",
+      "no other fault: holds",
+    ]);
+    const lenses = await document.request("codeLens");
+    expect(
+      lenses.map(({ range, command }) => [range.start.line, command.title.split(" under")[0]]),
+    ).toEqual([
+      [1, "✓ claims.h:4 holds"],
+      [3, "✗ fails"],
+      [4, "✓ holds"],
+      [4, "✗ fails"],
+    ]);
+  });
+
   test("a search that was cut passes nothing", async () => {
     const session = await start({ settings: { timeoutSeconds: 0.1 } });
     expect(await statesOf(session.open(file("a.fence"), LONG_SEARCH))).toEqual([

@@ -16,7 +16,7 @@ const SAMPLES = readdirSync("samples", { recursive: true, encoding: "utf8" })
   .filter((name) => /\.(fence|[ch](pp|xx)?|cc|hh|s|litmus|cat)$/i.test(name))
   .toSorted();
 
-/** Half of them fall in annotations, where there is the most to get wrong. */
+/** The last is at the end. Half of the rest are in annotations, which have most to get wrong. */
 function pauses(text, seed) {
   const anywhere = fc.nat(text.length);
   const lines = [...text.matchAll(/@.*/g)].map(({ index, 0: line }) =>
@@ -28,7 +28,7 @@ function pauses(text, seed) {
     numRuns: EFFORT,
     unbiased: true,
   });
-  return [...new Set(pairs.flat())].toSorted((a, b) => a - b);
+  return [...new Set([...pairs.flat(), text.length])].toSorted((a, b) => a - b);
 }
 
 function expectWithin(document, range) {
@@ -37,6 +37,14 @@ function expectWithin(document, range) {
     expect(model.positionAt(model.offsetAt(position))).toEqual(position);
   }
   expect(model.offsetAt(range.start)).toBeLessThanOrEqual(model.offsetAt(range.end));
+}
+
+async function expectVerdict(document) {
+  await document.status();
+  const lenses = await document.request("codeLens");
+  for (const { range } of [...(document.diagnostics ?? []), ...lenses])
+    expectWithin(document, range);
+  return 0;
 }
 
 async function askEverything(document) {
@@ -56,13 +64,11 @@ async function askEverything(document) {
     expectWithin(document, { start: range.start, end: selectionRange.start });
     expectWithin(document, { start: selectionRange.end, end: range.end });
   }
-  await document.status();
-  for (const { range } of document.diagnostics ?? []) expectWithin(document, range);
+  await expectVerdict(document);
   const lastWord = { position: model.positionAt(text.search(/\w\W*$/)) };
   const hover = await document.request("hover", lastWord);
   if (hover?.range) expectWithin(document, hover.range);
   await document.request("definition", lastWord);
-  for (const { range } of await document.request("codeLens")) expectWithin(document, range);
   const range = { start: model.positionAt(0), end: position };
   await document.request("inlayHint", { range });
   await document.request("codeAction", { range, context: { diagnostics: [] } });
@@ -73,7 +79,8 @@ test(
   "no prefix of a sample gives an exception or a hang",
   { timeout: 300_000 * EFFORT },
   async () => {
-    const session = await start({ settings: { timeoutSeconds: 0.02, hints: false, cores: 1 } });
+    const settings = { debounceMilliseconds: 5, timeoutSeconds: 0.02, hints: false, cores: 1 };
+    const session = await start({ settings });
     let answers = 0;
     for (const [index, name] of SAMPLES.entries()) {
       const file = path.resolve("samples", name);
@@ -83,7 +90,8 @@ test(
         const where = `${name}, cut to ${length} characters`;
         for (const line of text.slice(document.text.length, length).split(/^/m))
           document.type(line);
-        answers += await askEverything(document).catch((cause) => {
+        const ask = length < text.length ? askEverything : expectVerdict;
+        answers += await ask(document).catch((cause) => {
           throw new Error(where, { cause });
         });
         // A worker that throws, or has to be ended, is logged or leaves this diagnostic.

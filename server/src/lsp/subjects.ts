@@ -1,11 +1,21 @@
+import { basename } from "node:path";
 import { counted } from "../report/text/style";
-import type { DiagnosticReport, Drawing, FileReport, Range, RunReport } from "../report/types";
+import type {
+  ClaimReport,
+  DiagnosticReport,
+  Drawing,
+  FileReport,
+  Range,
+  RunReport,
+} from "../report/types";
 
 /** Something with a verdict of its own: a claim, a litmus condition, or a finding with no claim. */
 export interface Subject {
   /** Lasts across edits that add and remove no subject of the same kind. */
   id: string;
   range: Range;
+  /** Of a claim in an included file, such as "queue.h:12". Its range is the `#include`. */
+  origin?: string;
   isFailure: boolean;
   /** Of a claim: it holds under every model. */
   holds?: boolean;
@@ -28,11 +38,18 @@ function underModels(
     .join("; ");
 }
 
+const placeOf = ({ kind, path, line, range }: ClaimReport): string =>
+  JSON.stringify([kind, path, line, range]);
+
 function claimSubjects({ runs }: FileReport): Subject[] {
   const seen = new Map<string, number>();
   const longest = runs.toSorted((a, b) => b.claims.length - a.claims.length).at(0);
-  return (longest?.claims ?? []).map(({ kind, line, range }) => {
-    const claimIn = (run: RunReport) => run.claims.find((c) => c.line === line && c.kind === kind);
+  return (longest?.claims ?? []).map((own) => {
+    const { kind, path, line, range } = own;
+    const claimIn = (run: RunReport): ClaimReport | undefined => {
+      const alike = run.claims.filter((claim) => placeOf(claim) === placeOf(own));
+      return alike.find(({ holds }) => !holds) ?? alike.at(0);
+    };
     const claimed = runs.filter(claimIn);
     const claims = claimed.flatMap((run) => claimIn(run) ?? []);
     const wordOf = (run: RunReport): string => {
@@ -47,6 +64,7 @@ function claimSubjects({ runs }: FileReport): Subject[] {
     return {
       id: nextId(seen, `claim/${kind}`),
       range,
+      origin: path && `${basename(path)}:${line}`,
       isFailure: failed.length > 0,
       holds,
       verdict: holds ? `${verdict}${bound} (${counted(executions, "execution")})` : verdict,

@@ -99,13 +99,19 @@ function exampleSummary(witness: Witness | undefined): string {
   return `This execution ends with ${spellState(witness?.state ?? {})}.`;
 }
 
-function claimReport(
-  claim: Claim | CostClaim,
-  verdict: Verdict,
-  model: string,
-  draw: Draw,
-): ClaimReport {
-  const place = { line: lineOf(claim.span), range: rangeOf(claim.span), kind: claim.kind };
+type ClaimPlace = Pick<ClaimReport, "path" | "line" | "range" | "kind">;
+
+function placeOf({ span, kind }: Claim | CostClaim, source: SourceFile): ClaimPlace {
+  const { path } = span.file;
+  const place = {
+    line: lineOf(span),
+    range: rangeOf(shownAt({ span, callers: [] }, source)),
+    kind,
+  };
+  return path === source.path ? place : { path, ...place };
+}
+
+function claimReport(place: ClaimPlace, verdict: Verdict, model: string, draw: Draw): ClaimReport {
   if (verdict.kind === "holds") {
     const drawing = draw(verdict.witness, exampleSummary(verdict.witness), model);
     return { ...place, holds: true, reason: verdict.reason, drawing };
@@ -120,10 +126,11 @@ function clientsReport(library: Library | undefined): ClientsReport | undefined 
   return bound ? { bound, next: nextBound(library!.clients) } : undefined;
 }
 
-function runReport(run: Run, { question, observables, library }: Program, draw: Draw): RunReport {
+function runReport(run: Run, program: Program, draw: Draw): RunReport {
+  const { source, question, observables, library } = program;
   const { model, complete, executions, outcomes, crashOutcomes, robust, answer, notes } = run;
   const claims = [...run.claims, ...(run.costClaims ?? [])].map(({ claim, verdict }) =>
-    claimReport(claim, verdict, model, draw),
+    claimReport(placeOf(claim, source), verdict, model, draw),
   );
   const verdict = { model, complete, executions, outcomes, crashOutcomes, claims, robust };
   const report = {

@@ -153,12 +153,18 @@ function placeOf({ code, range, ignoredBy }: DiagnosticReport): string {
   return JSON.stringify([code, range, ignoredBy?.range]);
 }
 
+function isAtClaim({ range, related }: DiagnosticReport, claim: ClaimReport): boolean {
+  if (claim.path === undefined) return JSON.stringify(range) === JSON.stringify(claim.range);
+  return related.some((at) => at.path === claim.path && at.range.start.line === claim.line - 1);
+}
+
 /** Whether what one share reported is still true of the whole search. */
-function stands({ code, range }: DiagnosticReport, model: string, runs: RunReport[]): boolean {
+function stands(diagnostic: DiagnosticReport, model: string, runs: RunReport[]): boolean {
+  const { code } = diagnostic;
   const run = runs.find((candidate) => candidate.model === model);
   if (code === "incomplete") return run?.complete !== true && run?.settled !== true;
   if (code !== "impossible-outcome") return true;
-  const isIt = (claim: ClaimReport): boolean =>
-    claim.range.start.line === range.start.line && claim.kind === "allowed";
-  return run?.claims.find(isIt)?.holds === false;
+  // It is dropped only once some share has shown an example, or has left the claim undecided.
+  const claims = run?.claims.filter((c) => c.kind === "allowed" && isAtClaim(diagnostic, c)) ?? [];
+  return claims.length === 0 || claims.some(({ holds }) => holds === false);
 }

@@ -59,7 +59,16 @@ const run = record({
   executions: count,
   outcomes: states,
   crashOutcomes: optional(states),
-  claims: listOf(record({ line: count, range, kind: text, holds: verdict, drawing: noDrawing })),
+  claims: listOf(
+    record({
+      path: optional(text),
+      line: count,
+      range,
+      kind: text,
+      holds: verdict,
+      drawing: noDrawing,
+    }),
+  ),
   robust: optional(verdict),
   observation,
   litmus: optional(

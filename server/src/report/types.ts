@@ -57,8 +57,11 @@ export interface DiagnosticReport {
 }
 
 export interface ClaimReport {
-  /** From 1. */
+  /** The file that it is written in, unless that is the checked one. */
+  path?: string;
+  /** From 1, in that file. */
   line: number;
+  /** In the checked file: the claim, or the `#include` that brings it. */
   range: Range;
   kind: string;
   /** Null where a cut search leaves it undecided. */

@@ -5,7 +5,7 @@ import type { OutlineItem } from "../../assist/types";
 import { readText } from "../../cli/files";
 import { printable } from "../../report/escape";
 import { checkStatus, isRefusal, Status } from "../../report/status";
-import type { DiagnosticReport, FileReport, Range } from "../../report/types";
+import type { DiagnosticReport, FileReport, Position, Range } from "../../report/types";
 import type { Document } from "../../service-types";
 import { SourceFile } from "../../source/source-file";
 import { hasAnnotation } from "../../syntax/annotations/entries";
@@ -16,8 +16,11 @@ import type { ClaimItem, ClaimList, ClaimsParams, ClaimVerdict } from "../protoc
 import { type Subject, subjectOf, subjectsOf } from "../subjects";
 import { isFinding, statusOf } from "../verdict";
 
+const isAtMost = (a: Position, b: Position): boolean =>
+  (a.line - b.line || a.character - b.character) <= 0;
+
 const startsIn = ({ start }: Range, outer: Range): boolean =>
-  outer.start.line <= start.line && start.line <= outer.end.line;
+  isAtMost(outer.start, start) && isAtMost(start, outer.end);
 
 function problemsOf(diagnostics: DiagnosticReport[]): ClaimVerdict["problems"] {
   return diagnostics.map(({ code, message, notes, range }) => ({

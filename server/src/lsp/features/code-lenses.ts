@@ -21,9 +21,9 @@ function lineMap(before: string, after: string): (line: number) => number | unde
   return (line) => (line < head || shift === 0 ? line : line >= tail ? line + shift : undefined);
 }
 
-function titleOf({ mark, verdict, drawing, isFailure }: Subject): string {
+function titleOf({ mark, origin, verdict, drawing, isFailure }: Subject): string {
   const link = isFailure ? " · show counterexample" : " · show example";
-  return printable(`${mark} ${verdict}${drawing ? link : ""}`.trim());
+  return printable(`${mark} ${origin ? `${origin} ` : ""}${verdict}${drawing ? link : ""}`.trim());
 }
 
 function costLens(cost: CostReport, all: CostReport[]): CodeLens {

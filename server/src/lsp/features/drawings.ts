@@ -33,7 +33,7 @@ export function drawingFor(analysis: Analysis | undefined, params: DrawingParams
   }
   if (subject) {
     const what = subject.id === "condition" ? "condition is met" : "claim";
-    const place = `Line ${subject.range.start.line + 1}`;
+    const place = subject.origin ?? `Line ${subject.range.start.line + 1}`;
     return { kind: "none", version, reason: `${place}: the ${what} ${subject.verdict}.` };
   }
   const { state, text } = statusOf(analysis);

@@ -41,7 +41,11 @@ export function comparison(
   return table([header, ...rows]).map((line) => `  ${line}`);
 }
 
-function claimTitle({ kind, line, range }: ClaimReport, source: SourceFile | undefined): string {
+function claimTitle(
+  { kind, path, line, range }: ClaimReport,
+  source: SourceFile | undefined,
+): string {
+  if (path !== undefined) return `${kind} (line ${line} of an included file)`;
   const written = source?.text.slice(source.offset(range.start), source.offset(range.end)) ?? kind;
   const claim = written.toLowerCase().startsWith(kind) ? written : `${kind}: ${written}`;
   return shortened(`line ${line}: ${claim.replace(/\s+/g, " ")}`, MAX_CLAIM_LENGTH);
