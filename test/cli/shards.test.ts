@@ -117,3 +117,15 @@ test.skipIf(process.platform === "win32")("the workflow in the docs gives the ve
     { ruleId: "missing-persist-fence", fixes: [{}], codeFlows: [{}] },
   ]);
 });
+
+test("two faults in a header stay two, though one line leads to both", () => {
+  const folder = project({
+    "bump.h": "int a, b;\nvoid bump(void) {\n  a = 1;\n  b = 1;\n}\n",
+    "a.c": '#include "bump.h"\n//@ thread p: bump();\n//@ thread q: bump();\n',
+  });
+  shardsOf(folder, 2, "a.c");
+  for (const { files } of [folder.json("check", "a.c"), folder.json("merge", "1.json", "2.json")]) {
+    const messages = files[0].diagnostics.map(({ message }) => message);
+    expect(messages).toEqual(["data race on `a`", "data race on `b`"]);
+  }
+});

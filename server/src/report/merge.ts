@@ -17,7 +17,7 @@ export function mergeShares(parts: readonly FileReport[]): FileReport {
   const found = parts
     .flatMap(allFindings)
     .filter((each) => each.code !== "unused-ignore" || isUnusedInAll(each));
-  return { ...first, runs, ...byIgnoring(mergeDiagnostics(found, runs)) };
+  return { ...first, runs, ...byIgnoring(mergeDiagnostics(found, runs, first.path)) };
 }
 
 function isUnusedIgnore({ code, range: { start } }: DiagnosticReport, at: Range): boolean {
@@ -123,7 +123,11 @@ export function observationOf(
 }
 
 /** Of each fault, the counterexample that a lone searcher would have met first. */
-function mergeDiagnostics(all: DiagnosticReport[], runs: RunReport[]): DiagnosticReport[] {
+function mergeDiagnostics(
+  all: DiagnosticReport[],
+  runs: RunReport[],
+  path: string,
+): DiagnosticReport[] {
   const merged = new Map<string, DiagnosticReport>();
   const modelIndex = ({ models }: DiagnosticReport): number =>
     runs.findIndex(({ model }) => model === models?.[0]);
@@ -133,7 +137,7 @@ function mergeDiagnostics(all: DiagnosticReport[], runs: RunReport[]): Diagnosti
   for (const diagnostic of inOrder) {
     const models = diagnostic.models?.filter((model) => stands(diagnostic, model, runs));
     if (models?.length === 0) continue;
-    const key = diagnostic.fault ?? placeOf(diagnostic);
+    const key = diagnostic.fault ?? placeOf(diagnostic, path);
     const first = merged.get(key) ?? { ...diagnostic, models };
     if (first.models && models) first.models = [...new Set([...first.models, ...models])];
     // A share that saw no counterexample may have played a warning down.
@@ -143,14 +147,16 @@ function mergeDiagnostics(all: DiagnosticReport[], runs: RunReport[]): Diagnosti
   }
   const byPlace = new Map<string, DiagnosticReport>();
   for (const diagnostic of merged.values()) {
-    const place = placeOf(diagnostic);
+    const place = placeOf(diagnostic, path);
     if (!byPlace.has(place)) byPlace.set(place, diagnostic);
   }
   return [...byPlace.values()].sort((a, b) => a.range.start.line - b.range.start.line);
 }
 
-function placeOf({ code, range, ignoredBy }: DiagnosticReport): string {
-  return JSON.stringify([code, range, ignoredBy?.range]);
+/** A finding in another file is shown at the user's line, and has its own place as its first label. */
+function placeOf({ code, range, related, ignoredBy }: DiagnosticReport, path: string): string {
+  const own = related.slice(0, 1).filter((first) => first.path !== path);
+  return JSON.stringify([code, range, own.map((first) => first.range), ignoredBy?.range]);
 }
 
 function isAtClaim({ range, related }: DiagnosticReport, claim: ClaimReport): boolean {

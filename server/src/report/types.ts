@@ -44,7 +44,7 @@ export interface DiagnosticReport {
   related: RelatedReport[];
   notes: string[];
   models?: string[];
-  /** Each has been applied and checked again. */
+  /** Each has been applied and checked again; that of a lint, only against the lint. */
   fixes: FixReport[];
   /** Of one in `FileReport.ignored`: the annotation that silences it. */
   ignoredBy?: { path: string; range: Range; reason?: string };
