@@ -11,7 +11,9 @@ const UNMODELLED = [
   ["", "1 <=> 2;", "`<=>`"],
   ["template <class T> requires true int f(T) { return 1; }", "f(1);", "`requires`"],
   ["struct A { int x; };", "int A::*member = &A::x;", "data member"],
-  ["struct A : std::atomic<int> {};", "A a;", "deriving from `std::atomic`"],
+  ["struct A { ~A() {} };", "A a; pthread_exit(nullptr);", "locals that have destructors"],
+  ["struct A { void f() {} }; struct B : A {};", "static_cast<void (B::*)()>(&A::f);", "methods"],
+  ["std::array<int, 1> a;", "a.at(1);", "exception"],
   ["template <class T> struct A { A(T) {} };", "A a(1);", "deduction guide"],
   ["#include <string>", 'std::string text = "a";', "`std::string`"],
   ["", "auto p = std::make_shared<int>();", "`std::make_shared`"],
@@ -39,10 +41,23 @@ test("a `throw` that no execution gets to stops nothing", () => {
   expect([guarded(1), guarded(0)]).toMatchObject([[], [{ code: "unsupported" }]]);
 });
 
-test("a global that cannot be made is refused, if making it may run the user's code", () => {
-  const [fault] = faultsIn(`#include <functional>
-    int start(); auto task = std::async(start); int main() {}`);
-  expect(fault).toMatchObject({ code: "unsupported", at: "std::async" });
+test.each([
+  "auto task = std::async(start);",
+  "std::thread worker(std::async(start));",
+  "extern const int count = std::async(start).get();",
+  "struct A { static inline auto task = std::async(start); };",
+])("%s is refused, since making it may run the user's code", (global) => {
+  const faults = faultsIn(`int start(); ${global} int main() {}`);
+  expect(faults).toMatchObject([{ code: "unsupported", at: "std::async" }]);
+});
+
+test("a `transient` global is refused if a crash would undo its constructor", () => {
+  const faults = faultsIn(`struct A { int n; A() : n(3) {} } a;
+    //@ model px86
+    //@ transient a
+    //@ thread writer: a.n++;
+    //@ after crash: a.n == 0`);
+  expect(faults).toMatchObject([{ code: "unsupported", at: "a" }]);
 });
 
 test.each([

@@ -170,17 +170,61 @@ describe("a spin that keeps a plain copy of what it reads", () => {
   });
 });
 
+describe("what the language does unasked", () => {
+  const RELAXED = "std::memory_order_relaxed";
+
+  test("a static local that is made already is no fence on x86", () => {
+    const side = (mine, theirs, seen) =>
+      `${mine}.store(1, ${RELAXED}); once(); ${seen} = ${theirs}.load(${RELAXED});`;
+    const globals = `//@ model tso
+      std::atomic<int> x, y; int r, s;
+      int once() { static int n = r; return n; }
+      int made = once();`;
+    const code = inParallel(globals, side("x", "y", "r"), side("y", "x", "s"), "assert(r || s);");
+    expect(codesIn(code)).toEqual(["assertion"]);
+  });
+
+  test.each([
+    ["constexpr", ["data-race"]],
+    ["inline", []],
+  ])("a static local whose constructor is %s orders threads, or does not", (word, codes) => {
+    const code = inParallel(
+      `struct A { int n; ${word} A(int n) : n(n) {} };
+      int once() { static A a(1); return a.n; }
+      int data; std::atomic<int> flag;`,
+      `data = 1; once(); flag.store(1, ${RELAXED});`,
+      `if (flag.load(${RELAXED})) once(), data++;`,
+    );
+    expect(codesIn(code)).toEqual(codes);
+  });
+
+  test.each([
+    "auto *p = new std::atomic<int>; delete p; return int(*p), 0;",
+    "int *p = new int(); delete p; *(volatile int *)p;",
+    "struct A { int n; }; A &&a = std::move(A{1}); return a.n;",
+  ])("%s reads what is gone", (body) => {
+    expect(codesIn(`int main() { ${body} }`)).toEqual(["memory-error"]);
+  });
+
+  test("a message names the members of our classes plainly", () => {
+    const faults = faultsIn(inParallel("std::optional<int> o;", "o = 1;", "if (o) {}"));
+    expect(faults).toMatchObject([{ message: "data race on `o.has_value`" }]);
+  });
+});
+
 describe("several files", () => {
   const header = `#pragma once
     template <class T> T &single() { static T one; return one; }
     inline int count = 0;
     struct Counter { static int total; int step; Counter(); int next(); };
     int bump(int); int bump(long);
+    extern thread_local int mine;
     extern "C" int fromC(void);`;
   const files = {
     "shared.hpp": header,
     "other.cpp": `#include "shared.hpp"
       namespace { int own = 10; }
+      thread_local int mine = own;
       int Counter::total = 0;
       Counter::Counter() : step(own) {}
       int Counter::next() { return total += step; }
@@ -194,7 +238,7 @@ describe("several files", () => {
 
   test("share their inline things, and keep their own", () => {
     const truth =
-      "counter.next() == 10 && own == 20 && bump(1) == 1 && bump(1L) == 2 && single<int>() == 1 && count == 1 && fromC() == 3";
+      "counter.next() == 10 && own == 20 && bump(1) == 1 && bump(1L) == 2 && single<int>() == 1 && count == 1 && fromC() == 3 && mine == 10";
     const options = { files, sources: ["other.cpp", "plain.c"] };
     expect(codesIn(main(truth), options)).toEqual([]);
     expect(codesIn(main(`!(${truth})`), options)).toEqual(["assertion"]);

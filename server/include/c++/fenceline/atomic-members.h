@@ -46,5 +46,3 @@ void notify_all() __WRITES noexcept {}
 
 #undef __UPDATE
 #undef __COMPARE_EXCHANGE
-#undef __OBJECT
-#undef __WRITES

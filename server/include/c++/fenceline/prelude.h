@@ -65,10 +65,11 @@ inline void __at_thread_exit(__exit_entry *entry, void (*run)()) {
 
 enum { __UNMADE, __BEING_MADE, __MADE };
 
-// True in the one thread that is to make the object. The others wait until it has.
+// True in the one thread that is to make the object. The others wait until it has. As in compiled
+// code, a made object costs only a load: on x86 a compare-exchange would be a fence.
 inline bool __guard_acquire(int *guard) {
-  int seen = __UNMADE;
-  if (__atomic_compare_exchange_n(guard, &seen, __BEING_MADE, 0, __ATOMIC_ACQUIRE, __ATOMIC_ACQUIRE))
+  int seen = __atomic_load_n(guard, __ATOMIC_ACQUIRE);
+  if (seen == __UNMADE && __atomic_compare_exchange_n(guard, &seen, __BEING_MADE, 0, __ATOMIC_ACQUIRE, __ATOMIC_ACQUIRE))
     return true;
   while (seen != __MADE)
     seen = __atomic_load_n(guard, __ATOMIC_ACQUIRE);

@@ -3,6 +3,7 @@ import type { Span } from "../../source/source-file";
 import { alignedPieces, layoutOf, sizeOf } from "../../syntax/c/layout";
 import { LIMITS } from "../../syntax/c/limits";
 import { unsupported } from "../../syntax/c/problems";
+import { shownName } from "../../syntax/c/spell";
 import { isVariableLength, type Piece, type RecordType, type Type } from "../../syntax/c/types";
 import type { FieldShape, ScalarShape, Shape } from "../shape";
 import { U64, type IntType } from "../value";
@@ -93,9 +94,8 @@ const shapeCache = new WeakMap<object, Shape>();
 
 function recordShape(type: RecordType, at: Span): Shape {
   const { fields, bytes } = layoutOf(type, at);
-  const named = fields.flatMap(({ name, type, offset, bits, isTransient }): FieldShape[] => {
-    // A mutex's word goes by the name of the mutex.
-    const shown = name === "__fenceline_word" ? "" : name;
+  const named = fields.flatMap(({ name, span, type, offset, bits, isTransient }): FieldShape[] => {
+    const shown = shownName({ name, span });
     if (!bits) {
       return [{ name: shown, offset, shape: shapeOf(type, at, bytes - offset), isTransient }];
     }

@@ -1,5 +1,6 @@
 import { textOf } from "../../source/source-file";
 import { withoutConversions, type Expression } from "./tree";
+import type { Field } from "./types";
 
 function operand(expression: Expression): string {
   const text = spell(expression);
@@ -44,13 +45,13 @@ export function spell(expression: Expression): string {
     }
     case "member": {
       let { object } = expression;
-      // The one member of a class of our headers goes by the name of its object.
-      if (expression.field.name === "__fenceline_word") return spell(object);
+      const name = shownName(expression.field);
+      if (name === "" && expression.field.name !== "") return spell(object);
       while (object.kind === "member" && object.field.name === "") object = object.object;
       if (object.kind === "dereference" && object.pointer.kind !== "offset") {
-        return `${operand(object.pointer)}->${expression.field.name}`;
+        return `${operand(object.pointer)}->${name}`;
       }
-      return `${operand(object)}.${expression.field.name}`;
+      return `${operand(object)}.${name}`;
     }
     default:
       return textOf(expression.span).replace(/\s+/g, " ");
@@ -62,4 +63,10 @@ export function spellTarget(pointer: Expression): string {
   const bare = withoutConversions(pointer);
   if (bare.kind === "address" && bare.operand.type.kind !== "array") return spell(bare.operand);
   return `*${operand(bare)}`;
+}
+
+/** The main member of a class of our headers goes by the name of its object; the rest lose their `__`. */
+export function shownName({ name, span }: Pick<Field, "name" | "span">): string {
+  if (name === "__fenceline_word") return "";
+  return span.file.path.startsWith("<c++/") ? name.replace(/^__/, "") : name;
 }

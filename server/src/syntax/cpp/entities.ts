@@ -22,6 +22,8 @@ export interface Constant {
   kind: "constant";
   value: bigint;
   type: Type;
+  /** It is given for `auto`, so its type is a part of what it is. */
+  isForAuto?: boolean;
 }
 
 export type Argument = Type | Constant | Template;
@@ -163,7 +165,12 @@ export interface ClassInfo {
   scope: Scope;
   bases: Base[];
   members: Member[];
-  instanceOf?: { template: Template; args: Argument[]; adopted: number };
+  instanceOf?: {
+    template: Template;
+    args: Argument[];
+    adopted: number;
+    chosen?: TemplateDefinition;
+  };
   /** Reads the body, if that was put off. */
   complete?: () => void;
   isDefined?: boolean;
@@ -188,6 +195,8 @@ export interface ObjectEntity {
   isCaptured?: boolean;
   /** It is a constant of this value, and can be used without being captured. */
   value?: bigint;
+  /** Of a template's parameter: what it is given. */
+  argument?: Constant;
 }
 
 export type Entity =

@@ -10,6 +10,7 @@ import type { Token } from "../c/token";
 import type { TranslationUnit } from "../c/unit";
 import { dialectOf } from "./annotated-code";
 import type { Entity } from "./entities";
+import { notSupported } from "./errors";
 import { callLibrary, namesOfC } from "./library";
 import { statementOf } from "./meaning/build";
 import { impliedDefinition } from "./meaning/definitions";
@@ -18,6 +19,7 @@ import { AFTER_ALL, CppParser, type Shared } from "./parser";
 import { readReached } from "./reach";
 import { Scope } from "./scope";
 import { retokenize } from "./tokens";
+import { refuseUnwinding } from "./unwinding";
 
 const AT_EXIT = new SourceFile("<c++/exit>", "", true).span(0, 0);
 
@@ -49,6 +51,19 @@ const globalScopes = new WeakMap<TranslationUnit, Scope>();
 /** For the editor, which offers the names that C's scope has no room for. */
 export function globalScopeOf(unit: TranslationUnit): Scope | undefined {
   return globalScopes.get(unit);
+}
+
+/** After a crash it would be zero, and not as its constructor leaves it. */
+function refuseTransient(
+  { made, problems }: Shared,
+  { annotations, scope }: TranslationUnit,
+): void {
+  const names = annotations.flatMap((each) => (each.kind === "transient" ? each.names : []));
+  for (const { text, span } of names) {
+    const binding = scope.bindings.get(text);
+    if (binding?.kind === "variable" && made.has(binding))
+      problems.add(notSupported("a `transient` global that takes code to make", span).diagnostic);
+  }
 }
 
 export class Cpp implements Language {
@@ -93,6 +108,10 @@ export class Cpp implements Language {
       globals: [],
       externals: [],
       constructors: [],
+      constantCount: 0,
+      constants: new Set(),
+      made: new Set(),
+      threadStarts: [],
       exits: new Set(),
       spoiled: new Map(),
       replayDepth: 0,
@@ -135,7 +154,8 @@ export class Cpp implements Language {
       ...recovery,
       ...clients,
     ]);
-    readReached(shared, unit, own);
+    refuseUnwinding(readReached(shared, unit, own));
+    refuseTransient(shared, unit);
     const exits = [...shared.exits]
       .sort()
       .reverse()

@@ -64,8 +64,14 @@ export function namesOfC(library: CScope, p: Parser): (name: string) => Entity |
   };
 }
 
-export function atomicMembers({ std }: Shared, type: Type, at: CodeSpan): ClassInfo {
-  const template = std.member("__atomic");
+/** With `asBase` it is the class that holds the object too, and stands in for it as a base. */
+export function atomicMembers(
+  { std }: Shared,
+  type: Type,
+  at: CodeSpan,
+  asBase = false,
+): ClassInfo {
+  const template = std.member(asBase ? "__atomic_base" : "__atomic");
   const instance =
     template?.kind === "template" ? instantiate(template, [unqualified(type)], at) : undefined;
   if (instance?.kind === "type" && instance.type.kind === "record")

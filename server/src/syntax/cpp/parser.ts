@@ -5,7 +5,13 @@ import type { Attachment } from "../c/parse/top-level";
 import type { Problems } from "../c/problems";
 import type { Scope as CScope } from "../c/scope";
 import { siteOf, type CodeSpan, type Token } from "../c/token";
-import type { FunctionDefinition, FunctionSymbol, Statement, Variable } from "../c/tree";
+import type {
+  Expression,
+  FunctionDefinition,
+  FunctionSymbol,
+  Statement,
+  Variable,
+} from "../c/tree";
 import type { Field } from "../c/types";
 import type { CppFunction, Entity, TemplateParameter } from "./entities";
 import { HardError } from "./errors";
@@ -32,8 +38,16 @@ export interface Shared {
   globals: Variable[];
   /** What other units may define or use. */
   externals: (Variable | FunctionSymbol)[];
-  /** The initialisers of globals that take code to run. */
+  /** The initialisers of globals that take code to run. The first `constantCount` need no run time. */
   constructors: FunctionDefinition[];
+  constantCount: number;
+  /** The `const` objects that those make. */
+  constants: Set<Variable>;
+  /** The objects that take code to make. */
+  made: Set<Variable>;
+  /** What a thread runs as it first names a `thread_local` of this unit that takes code to make. */
+  threadStarts: Expression[];
+  startThread?: () => FunctionDefinition;
   /** The prelude's functions that must run when `main` returns. */
   exits: Set<string>;
   /** The names of the members of templates whose definitions could not be read. */

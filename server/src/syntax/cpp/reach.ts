@@ -11,7 +11,7 @@ export function readReached(
   shared: Shared,
   unit: TranslationUnit,
   roots: Iterable<FunctionDefinition>,
-): void {
+): FunctionDefinition[] {
   /** With the length of the shortest chain of calls to each. Only templates make that long. */
   const reached = new Map([...roots, ...shared.constructors].map((root) => [root, 0]));
   const ownCount = reached.size;
@@ -45,4 +45,5 @@ export function readReached(
     constructorCount = shared.constructors.length;
     for (const each of shared.constructors) if (!reached.has(each)) reached.set(each, depth + 1);
   }
+  return [...reached.keys()];
 }

@@ -31,6 +31,7 @@ export class Scope {
   readonly tags = new Map<string, Entry>();
   /** By `using namespace`, and the inline and unnamed namespaces in this one. */
   readonly usings: { scope: Scope; place: number }[] = [];
+  isInline?: boolean;
   owner?: ClassInfo;
   capture?: Capture;
   /** Finds the names of our C headers, for the global namespace and `std`. */

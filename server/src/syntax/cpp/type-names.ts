@@ -17,6 +17,7 @@ function spellPattern(pattern: Pattern, isKey: boolean): string {
       const { name, depth, index } = pattern.parameter;
       return isKey ? `$${depth}.${index}` : name;
     }
+    case "applied":
     case "instance": {
       const args = pattern.args.map((argument) => spell(argument, isKey));
       return `${spell(pattern.template, isKey)}<${args.join(", ")}>`;
@@ -64,7 +65,10 @@ function spellUnqualified(type: Type, isKey: boolean): string {
 }
 
 function spell(argument: Argument, isKey: boolean): string {
-  if (argument.kind === "constant") return String(argument.value);
+  if (argument.kind === "constant") {
+    const type = argument.isForAuto ? spell(argument.type, isKey) : "int";
+    return type === "int" ? String(argument.value) : `(${type})${argument.value}`;
+  }
   if (argument.kind === "template") return isKey ? serialOf(argument) : argument.name;
   const bare = spellUnqualified(argument, isKey);
   const text = argument.isAtomic ? `std::atomic<${bare}>` : bare;

@@ -17,6 +17,8 @@ export interface Enumeration {
   name: string;
   isScoped: boolean;
   underlying: IntegerType;
+  /** Its declaration settles `underlying`. */
+  isFixed: boolean;
   /** What an unscoped one becomes in arithmetic. */
   promoted: Type;
   scope: Scope;
@@ -26,6 +28,8 @@ export interface Enumeration {
 export type Pattern =
   | { form: "parameter"; parameter: TemplateParameter }
   | { form: "instance"; template: Template; args: Argument[] }
+  /** `C<T>`, where `C` is itself a parameter. */
+  | { form: "applied"; template: Type; args: Argument[] }
   | { form: "expansion"; of: Argument }
   /** Nothing can be deduced from it. */
   | { form: "opaque"; text: string }
@@ -132,6 +136,7 @@ export function functionType(returns: Type, parameters: Variable[]): FunctionTyp
 export function partsOf(argument: Argument): Argument[] {
   const pattern = patternOf(argument);
   if (pattern?.form === "instance") return pattern.args;
+  if (pattern?.form === "applied") return [pattern.template, ...pattern.args];
   if (pattern?.form === "expansion") return [pattern.of];
   switch (argument.kind) {
     case "pointer":

@@ -1,11 +1,13 @@
 // `=`, `+=` and its kin, `++` and `--`.
+import { syntaxError } from "../../c/problems";
 import type { CodeSpan } from "../../c/token";
 import type { BinaryOperator, Expression } from "../../c/tree";
 import { INT, unqualified } from "../../c/types";
 import * as typing from "../../c/typing";
 import { walk } from "../../c/walk";
 import type { Scope } from "../scope";
-import { isClass } from "../types";
+import { areSame, nameOf } from "../type-names";
+import { isClass, withoutCv } from "../types";
 import { hasEffects, sequence, withObject, withValue } from "./build";
 import { membersNamed } from "./calls";
 import { convert } from "./conversions";
@@ -13,6 +15,7 @@ import {
   addressOf,
   alsoLvalue,
   categoryOf,
+  isExpression,
   mismatch,
   objectOf,
   pointee,
@@ -24,7 +27,7 @@ import { arithmeticOperand, builtIn, overloaded } from "./operators";
 import { noMatch } from "./overloads";
 
 /** C++17 evaluates the right side first, and our C does not. This is whether that could show. */
-function orderMatters(target: Expression, value: Expression): boolean {
+export function orderMatters(target: Expression, value: Expression): boolean {
   if (hasEffects(target)) return value.kind !== "integer";
   const changed = new Set<object>();
   walk(value, (node) => {
@@ -74,6 +77,8 @@ export function assign(target: Operand, source: Operand, span: CodeSpan, scope: 
     if (own) return own;
     throw noMatch({ name: "operator=", candidates: membersNamed(target, "operator="), args, span });
   }
+  if (type.isAtomic && isExpression(source) && areSame(withoutCv(typeOf(source)), withoutCv(type)))
+    throw syntaxError(`the copy assignment of \`${nameOf(type)}\` is deleted`, span);
   const value = valueOf(convert(source, unqualified(type)));
   return changing(target, value, span, (object, again) => typing.assign(object, again, span));
 }

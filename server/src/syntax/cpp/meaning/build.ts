@@ -107,10 +107,15 @@ export function forEachIndex(
   return (isDownwards ? indices.reverse() : indices).flatMap((index) => steps(constant(index)));
 }
 
+/** An atomic load is one, since it may synchronise, and so is a `throw`. */
 export function hasEffects(expression: Expression): boolean {
   let found = false;
-  walk(expression, ({ kind }) => {
-    found ||= /^(assign|modify|call|intrinsic|asm)$/.test(kind);
+  walk(expression, (node) => {
+    const loaded = node.kind === "read" ? node.operand.type : undefined;
+    found ||=
+      /^(assign|modify|call|intrinsic|asm|unsupported)$/.test(node.kind) ||
+      !!loaded?.isAtomic ||
+      !!loaded?.isVolatile;
   });
   return found;
 }

@@ -19,7 +19,8 @@ import {
   withoutCv,
   withoutReference,
 } from "../types";
-import { implied } from "./build";
+import { orderMatters } from "./assignments";
+import { implied, sequence } from "./build";
 import { classOf, completeClass, isPassedInMemory, toBase } from "./classes";
 import { convert } from "./conversions";
 import { construction } from "./initialization";
@@ -39,7 +40,7 @@ import {
 import { choose, noMatch, type Choice, type Request } from "./overloads";
 import { assignParts, compareParts } from "./special-members";
 import { adoptDefinitions } from "./templates";
-import { discard } from "./temporaries";
+import { discard, evaluatedEarly } from "./temporaries";
 import { afterEffects } from "./operators";
 import { scalarOf } from "./user-conversions";
 
@@ -160,7 +161,13 @@ function defaulted(func: CppFunction, pointers: Expression[], span: CodeSpan): O
   return pointee(assignment, span);
 }
 
-export function invoke(choice: Choice, span: CodeSpan): Operand {
+/** The right side of an assignment comes first, even where a function does the assigning. */
+function rightFirst([left, right]: Expression[]): Expression[] {
+  const { early, again } = evaluatedEarly(right);
+  return [sequence([early], left.span, left), again];
+}
+
+export function invoke(choice: Choice, span: CodeSpan, isAssignment = false): Operand {
   const { func, object } = choice;
   requireCallable(func, span);
   let self: Expression | undefined;
@@ -179,7 +186,12 @@ export function invoke(choice: Choice, span: CodeSpan): Operand {
   const result = func.type.isVariadic
     ? callInC(designator(), args, span)
     : (func.expand?.(self, args, span) ??
-      emitCall(calleeOf(func, span), designator().type as FunctionType, all, span));
+      emitCall(
+        calleeOf(func, span),
+        designator().type as FunctionType,
+        isAssignment && orderMatters(all[0], all[1]) ? rightFirst(all) : all,
+        span,
+      ));
   return object && !self ? afterEffects(discard(object), result) : result;
 }
 
@@ -210,6 +222,12 @@ export function foundByArguments(name: string, args: Operand[]): Callable[] {
   for (const argument of args) {
     if (argument.kind !== "list" && argument.kind !== "overloads")
       associatedScopes(typeOf(argument), argument.span, scopes);
+  }
+  // An inline namespace and the one around it count as one.
+  for (const scope of scopes) {
+    if (scope.isInline && scope.parent) scopes.add(scope.parent);
+    for (const { scope: inner } of scope.usings)
+      if (inner.isInline && inner.parent === scope) scopes.add(inner);
   }
   return [...scopes]
     .filter(({ kind }) => kind === "namespace")

@@ -2,6 +2,7 @@ import type { CodeSpan } from "../../c/token";
 import type { Expression } from "../../c/tree";
 import { pointerTo, type Type } from "../../c/types";
 import * as typing from "../../c/typing";
+import { notSupported } from "../errors";
 import { areSame, nameOf } from "../type-names";
 import { extras, isClass, isReference, withoutCv, type ReferenceType } from "../types";
 import { pathBetween } from "./classes";
@@ -18,6 +19,9 @@ export type CastKind = "static" | "reinterpret";
 function castPointer(pointer: Expression, to: Type, kind: CastKind): Expression {
   const { type: from, span } = pointer;
   if (kind === "static" && from.kind === "pointer" && to.kind === "pointer") {
+    const [owner, other] = [extras(from.target).methodOf, extras(to.target).methodOf];
+    if (owner && other && !areSame(owner, other))
+      throw notSupported("a cast between pointers to the methods of different classes", span);
     const up = pathBetween(from.target, to.target, span);
     const path = up ?? pathBetween(to.target, from.target, span);
     if (path) return movePointer(pointer, path, up ? "+" : "-", to);

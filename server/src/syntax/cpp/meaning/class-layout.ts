@@ -8,8 +8,8 @@ import {
 } from "../../c/layout";
 import { CHAR, innermost, type Field, type Type } from "../../c/types";
 import type { ClassInfo } from "../entities";
-import { isClass } from "../types";
-import { classOf, hasNoConstructors, isEmpty, isTriviallyCopyable } from "./classes";
+import { isClass, isReference } from "../types";
+import { classOf, isAggregate, isEmpty, isTriviallyCopyable } from "./classes";
 import { limitParts } from "./sizes";
 
 export interface Placement {
@@ -23,12 +23,11 @@ export interface Placement {
 /** Only then is a base's padding kept, and not filled with the members of the derived class. */
 function isPlainOldData(type: Type, field: Field): boolean {
   const inner = innermost(type);
-  if (!isClass(inner)) return !inner.isAtomic;
+  if (!isClass(inner)) return !inner.isAtomic && !isReference(inner);
   const info = classOf(inner, field.span);
   return (
     info.bases.length === 0 &&
-    !info.hasHiddenMembers &&
-    hasNoConstructors(inner, field.span) &&
+    isAggregate(info) &&
     isTriviallyCopyable(inner, field.span) &&
     info.members.every((member) => !member.initializer && isPlainOldData(member.field.type, field))
   );

@@ -22,8 +22,8 @@ import {
   type Member,
 } from "../entities";
 import { Scope } from "../scope";
-import { nameOf } from "../type-names";
-import { addCv, CONST, cvOf, isClass } from "../types";
+import { areSame, nameOf } from "../type-names";
+import { addCv, CONST, cvOf, isClass, withoutCv } from "../types";
 import { implied } from "./build";
 import { addImplicitMembers } from "./implicit-members";
 import { categoryOf, named, objectOf, withCategory, type Operand } from "./operands";
@@ -110,8 +110,22 @@ export function basePath(derived: ClassInfo, base: ClassInfo): Base[] | undefine
   return undefined;
 }
 
+/** The base that stands for the `std::atomic` which the class is derived from. */
+export function atomicBaseOf(info: ClassInfo, atomic: Type): ClassInfo | undefined {
+  info.complete?.();
+  if (info.instanceOf?.template.name === "std::__atomic_base")
+    return areSame(info.members[0].field.type, withoutCv(atomic)) ? info : undefined;
+  return info.bases.map((base) => atomicBaseOf(base.info, atomic)).find(Boolean);
+}
+
 /** The bases to go through from one type to the other, if both are classes and there is a way. */
 export function pathBetween(derived: Type, base: Type, at: Span): Base[] | undefined {
+  const holder = base.isAtomic && isClass(derived) && atomicBaseOf(classOf(derived, at), base);
+  if (holder)
+    return [
+      ...(pathBetween(derived, holder.type, at) ?? []),
+      { field: holder.members[0].field, info: holder },
+    ];
   if (!isClass(derived) || !isClass(base)) return undefined;
   return basePath(classOf(derived, at), classOf(base, at));
 }

@@ -1,4 +1,5 @@
 // Implicit conversions: how good each is for overloading, and the code that it takes.
+import { textOf } from "../../../source/source-file";
 import { constantValue } from "../../c/constant";
 import type { Expression } from "../../c/tree";
 import {
@@ -45,15 +46,16 @@ import {
   type Operand,
 } from "./operands";
 import { materialize } from "./temporaries";
-import { byConstructor, byConversionFunction } from "./user-conversions";
+import { byConversionFunction, byUser } from "./user-conversions";
 
 export const Rank = {
   Exact: 0,
-  Promotion: 1,
-  Conversion: 2,
-  ToBool: 3,
-  User: 4,
-  Ellipsis: 5,
+  ToUnderlying: 1,
+  Promotion: 2,
+  Conversion: 3,
+  ToBool: 4,
+  User: 5,
+  Ellipsis: 6,
 } as const;
 
 export interface Conversion {
@@ -114,7 +116,10 @@ function isNullConstant(operand: Operand): boolean {
   // Our C headers define `NULL` as `(void *)0`.
   const isVoidPointer = operand.type.kind === "pointer" && operand.type.target.kind === "void";
   const isLiteral =
-    operand.kind === "integer" && !isBool(operand.type) && !extras(operand.type).enumeration;
+    operand.kind === "integer" &&
+    (!operand.spelling || /^\d/.test(textOf(operand.spelling))) &&
+    !isBool(operand.type) &&
+    !extras(operand.type).enumeration;
   return (
     (isVoidPointer || (isLiteral && operand.type.kind === "integer")) &&
     constantValue(operand) === 0n
@@ -189,6 +194,9 @@ function toScalar(operand: Operand, to: Type, { isExplicit }: Options): Conversi
   const { enumeration } = extras(from);
   if (!isArithmetic(from) || !isArithmetic(to) || enumeration?.isScoped || extras(to).enumeration)
     return undefined;
+  // One with a fixed type goes to that more readily than to what that is promoted to.
+  if (enumeration?.isFixed && areSame(enumeration.underlying, to))
+    return { rank: Rank.ToUnderlying, build };
   const isPromotion =
     from.kind === "float"
       ? nameOf(from) === "float" && nameOf(to) === "double"
@@ -290,9 +298,7 @@ function toClass(operand: Operand, to: Type, options: Options): Conversion | und
     return { rank: path.length > 0 ? Rank.Conversion : Rank.Exact, distance: path.length, build };
   }
   if (options.isStandardOnly || !isClass(to)) return undefined;
-  return (
-    byConstructor(operand, completeClass(to, span)) ?? byConversionFunction(operand, to, options)
-  );
+  return byUser(operand, completeClass(to, span), options);
 }
 
 export function findConversion(

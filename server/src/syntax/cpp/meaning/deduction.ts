@@ -94,10 +94,14 @@ export class Deduction {
     const wanted = patternOf(pattern);
     const info = isClass(actual) ? classOf(actual, this.at) : undefined;
     const other = patternOf(actual);
-    const given = other?.form === "instance" ? other : info?.instanceOf;
-    if (wanted?.form !== "instance") return false;
+    const given = other && "args" in other ? other : info?.instanceOf;
+    if (!wanted || !("args" in wanted)) return false;
     const trial = new Deduction(this.at, new Map(this.found));
-    if (given?.template === wanted.template && trial.matchAll(wanted.args, given.args)) {
+    if (
+      given &&
+      trial.match(wanted.template, given.template) &&
+      trial.matchAll(wanted.args, given.args)
+    ) {
       return [...trial.found].every(([unknown, bound]) => this.learn(unknown, bound));
     }
     if (!isLoose || !info) return false;

@@ -1,6 +1,6 @@
 // The instances of function templates.
 import type { Span } from "../../../source/source-file";
-import { unsupported } from "../../c/problems";
+import { recoverable, unsupported } from "../../c/problems";
 import type { FunctionDefinition } from "../../c/tree";
 import type { FunctionType, Type } from "../../c/types";
 import type {
@@ -10,7 +10,7 @@ import type {
   FunctionTemplate,
   TemplateParameter,
 } from "../entities";
-import { ifWellFormed } from "../errors";
+import { ifWellFormed, notSupported } from "../errors";
 import { keyOf, nameOf } from "../type-names";
 import { findPart, patternOf, refusalIn } from "../types";
 import { refusingDefinition } from "./definitions";
@@ -55,7 +55,16 @@ export function instanceWith(template: FunctionTemplate, bound: Bound[]): CppFun
   instance.symbol.definition ??= () => {
     const waiting = instance.symbol.definition;
     if (!template.define && instance.owner) adoptDefinitions(instance.owner);
-    template.define?.(bound, instance);
+    try {
+      template.define?.(bound, instance);
+    } catch (error) {
+      const { message } = recoverable(error).diagnostic;
+      return refusingDefinition(
+        instance.symbol.name,
+        instance.span,
+        unsupported(message, instance.span),
+      );
+    }
     const { definition } = instance.symbol;
     return definition && definition !== waiting ? definition() : undefinedBody(instance);
   };
@@ -108,6 +117,8 @@ export function instanceFor(
     const fits = (type: Type, index: number): boolean =>
       index >= args.length || !isOpen(type) || deduction.matchArgument(type, args[index]);
     if (!fixed.every(fits)) return false;
+    if (pack && !isOpen(pack) && args.length > fixed.length + explicit.length)
+      throw notSupported("a pack that is partly given and partly deduced", at);
     if (!pack || !isOpen(pack)) return true;
     return deduction.expand(args.slice(fixed.length), (inner, argument) =>
       inner.matchArgument(pack, argument),

@@ -9,16 +9,25 @@ import * as typing from "../../c/typing";
 import { CONSTRUCTOR, type ClassInfo } from "../entities";
 import { notSupported } from "../errors";
 import { areSame, nameOf } from "../type-names";
-import { isClass, isReference, withoutCv } from "../types";
+import { extras, isClass, isReference, withoutCv } from "../types";
 import { aggregateInto, textInto, textOf } from "./aggregates";
-import { elementOf, forEachIndex, implied } from "./build";
+import { elementOf, forEachIndex, hasEffects, implied, withValue } from "./build";
 import { argumentsOf, calleeOf, requireCallable } from "./calls";
-import { completeClass, isAggregate, isTriviallyCopyable, isUserProvided, toBase } from "./classes";
+import {
+  basePath,
+  completeClass,
+  isAggregate,
+  isTriviallyCopyable,
+  isUserProvided,
+  pathBetween,
+  toBase,
+} from "./classes";
 import { convert } from "./conversions";
 import { elementTypeOfList, listOf } from "./initializer-lists";
 import {
   addressOf,
   categoryOf,
+  isExpression,
   pointee,
   typeOf,
   valueOf,
@@ -29,6 +38,7 @@ import {
 } from "./operands";
 import { choose, noMatch, type Choice } from "./overloads";
 import { constructParts, copyParts, subobject } from "./special-members";
+import { fullExpression } from "./temporaries";
 
 /** A write that is never atomic, and that `const` does not forbid. */
 export function store(target: Expression, value: Expression): Expression {
@@ -98,17 +108,29 @@ export function chooseConstructor(
   return choose({ name: info.name, candidates, args, span, isImplicit: isCopyInitialization });
 }
 
+/** In `T{i, ++i}` the first keeps its value, though it is only the name of a register. */
+function inOrder(args: Expression[]): Expression[] {
+  const last = args.findLastIndex(hasEffects);
+  return args.map((each, index) =>
+    index < last && each.kind !== "integer" ? withValue(each, (again) => again) : each,
+  );
+}
+
 export function constructWith(info: ClassInfo, choice: Choice, span: CodeSpan): Operand {
   const { func } = choice;
   const { type } = info;
   requireCallable(func, span);
-  const args = argumentsOf(choice, span);
+  const args = inOrder(argumentsOf(choice, span));
   if (func.owner && func.owner !== info) {
     const base = func.owner;
     return construction(type, span, (target, isZeroed) =>
       constructParts(info, target, isZeroed, (part) => {
-        if (!("info" in part) || part.info !== base) return undefined;
-        return placeInto(toBase(target, base), constructWith(base, choice, span), isZeroed);
+        if (!("info" in part) || !basePath(part.info, base)) return undefined;
+        return placeInto(
+          toBase(target, part.info),
+          constructWith(part.info, choice, span),
+          isZeroed,
+        );
       }),
     );
   }
@@ -141,7 +163,9 @@ export function construct(info: ClassInfo, args: Operand[], span: CodeSpan): Ope
 function valueInitialize(target: Expression, isZeroed: boolean): Expression[] {
   const { type, span } = target;
   if (type.kind === "array") {
-    return forEachIndex(type, span, (index) => valueInitialize(elementOf(target, index), isZeroed));
+    return forEachIndex(type, span, (index) =>
+      valueInitialize(elementOf(target, index), isZeroed).map(fullExpression),
+    );
   }
   if (isReference(type)) throw syntaxError("a reference must be initialised", span);
   if (!isClass(type)) return isZeroed ? [] : zeroFill(target);
@@ -156,7 +180,7 @@ function defaultInitialize(target: Expression, isZeroed: boolean): Expression[] 
   const { type, span } = target;
   if (type.kind === "array") {
     return forEachIndex(type, span, (index) =>
-      defaultInitialize(elementOf(target, index), isZeroed),
+      defaultInitialize(elementOf(target, index), isZeroed).map(fullExpression),
     );
   }
   if (isReference(type)) throw syntaxError("a reference must be initialised", span);
@@ -177,7 +201,7 @@ function classFromList(
     args.length === 1 &&
     args[0].kind !== "list" &&
     args[0].kind !== "overloads" &&
-    areSame(unqualified(typeOf(args[0])), info.type);
+    !!pathBetween(unqualified(typeOf(args[0])), info.type, span);
   if (isAggregate(info) && !isItself) return aggregateInto(target, list, isZeroed);
   const element = elementTypeOfList(info.type, span);
   if (element && !isItself) return placeInto(target, listOf(info, element, list), isZeroed);
@@ -207,7 +231,11 @@ function listInitialize(target: Expression, list: List, isZeroed: boolean): Expr
   if (items.length === 0) return valueInitialize(target, isZeroed);
   if (items.length > 1)
     throw syntaxError(`too many initial values for \`${nameOf(type)}\``, list.span);
-  return initialize(target, { form: "parentheses", args: [items[0].value] }, isZeroed);
+  const [{ value }] = items;
+  const isNumber = isExpression(value) && typeOf(value).kind === "integer";
+  if (isNumber && extras(type).enumeration?.isFixed)
+    return placeInto(target, typing.convert(valueOf(value), withoutCv(type)), isZeroed);
+  return initialize(target, { form: "parentheses", args: [value] }, isZeroed);
 }
 
 /** As in C++20, an atomic with no initial value starts as `T()`. */
@@ -220,6 +248,9 @@ function initializeAtomic(
   const args = argumentsIn(initializer);
   if (args.length === 1 && isPrvalueOf(type, args[0])) return placeInto(target, args[0], isZeroed);
   if (args.length > 1) throw syntaxError(`too many initial values for \`${nameOf(type)}\``, span);
+  const source = args.find(isExpression);
+  if (source && areSame(withoutCv(typeOf(source)), withoutCv(type)))
+    throw syntaxError(`the copy constructor of \`${nameOf(type)}\` is deleted`, source.span);
   const inner = unqualified(type);
   const value =
     args.length === 1

@@ -68,8 +68,12 @@ export function initializeLocal(
   if (ending.length > 0) variable.cleanup = sequence(ending, cell.span);
   const only = steps.length === 1 ? steps[0] : undefined;
   if (only?.kind !== "assign" || only.target.kind !== "variable") {
+    // The references among an aggregate's members keep their temporaries too.
+    const kept = steps.flatMap((step) =>
+      step.kind === "assign" && isReference(step.target.type) ? extendLifetime(step.value) : [],
+    );
     if (steps.length > 0) variable.construction = fullExpression(sequence(steps, implied(span)));
-    return [variable];
+    return [...kept, variable];
   }
   const temporaries = isReference(type) ? extendLifetime(only.value) : [];
   const value = fullExpression(only.value);

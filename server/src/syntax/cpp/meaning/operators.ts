@@ -1,13 +1,14 @@
 // Operators: the user's overloads first, and then the built-in ones, typed as C types them.
 import type { CodeSpan } from "../../c/token";
 import type { BinaryOperator, Expression } from "../../c/tree";
-import { BOOL, INT, unqualified, VOID, type Type } from "../../c/types";
+import { BOOL, INT, isScalar, unqualified, VOID, type Type } from "../../c/types";
 import * as typing from "../../c/typing";
+import type { Callable } from "../entities";
 import { notSupported } from "../errors";
 import type { Scope } from "../scope";
 import { areSame } from "../type-names";
 import { addCv, cvOf, decayed, extras, isClass, referenceTo, withoutCv } from "../types";
-import { blockValue, hasEffects, implied, sequence, statementOf } from "./build";
+import { blockValue, hasEffects, implied, onlyIf, sequence, statementOf } from "./build";
 import { foundByArguments, invoke, membersNamed } from "./calls";
 import { convert, findConversion, promotedType, Rank, truthOf } from "./conversions";
 import { construction, placeInto } from "./initialization";
@@ -23,12 +24,39 @@ import {
   withCategory,
   type Operand,
 } from "./operands";
-import { choose, noMatch } from "./overloads";
+import { choose, noMatch, type Choice } from "./overloads";
 import { discard } from "./temporaries";
 import { scalarOf } from "./user-conversions";
 
+export const ASSIGNMENT = /^([-+*/%&|^]|<<|>>)?=$/;
+
 function typeIfAny(operand: Operand): Type {
   return operand.kind === "list" || operand.kind === "overloads" ? VOID : typeOf(operand);
+}
+
+/** Those that are no members: of the namespaces around, and what a block's `using` brings in. */
+function freeOperators(name: string, scope: Scope, place: number): Callable[] {
+  const outer = scope.kind === "namespace" ? undefined : scope.parent;
+  const found = !outer
+    ? scope.lookup(name, place)
+    : scope.owner
+      ? undefined
+      : scope.member(name, place);
+  const own = found?.kind === "functions" ? found.candidates : [];
+  return outer ? [...own, ...freeOperators(name, outer, place)] : own;
+}
+
+/** Whether the built-in operator needs less converting of the operands than the choice does. */
+function losesToBuiltIn({ conversions, object }: Choice, args: Operand[]): boolean {
+  const types = args.map(typeIfAny);
+  if (!types.some(isClass))
+    return !conversions.some(({ rank }, i) => rank === Rank.Exact && extras(types[i]).enumeration);
+  return (
+    !object &&
+    conversions.every(({ rank }) => rank === Rank.User) &&
+    types.some(isScalar) &&
+    args.every((each, i) => !isClass(types[i]) || membersNamed(each, "(conversion)").length > 0)
+  );
 }
 
 /** The call of `operator op`, if one is declared that takes these operands. */
@@ -44,18 +72,13 @@ export function overloaded(
   if (!hasClass && !types.some((type) => extras(type).enumeration && !type.isAtomic))
     return undefined;
   const name = `operator${operator}`;
-  const visible = /^(=|\[\]|->)$/.test(operator) ? undefined : scope.namespace.lookup(name, place);
-  const others = [
-    ...(visible?.kind === "functions" ? visible.candidates : []),
-    ...foundByArguments(name, args),
-  ];
+  const visible = /^(=|\[\]|->)$/.test(operator) ? [] : freeOperators(name, scope, place);
+  const others = [...visible, ...foundByArguments(name, args)];
   const candidates = [...new Set([...membersNamed(args[0], name), ...others])];
   const choice = choose({ name, candidates, args, span, isOperator: true });
-  // With no class among the operands, the built-in operator beats one that needs a conversion.
-  const isWorse =
-    !hasClass &&
-    !choice?.conversions.some(({ rank }, i) => rank === Rank.Exact && extras(types[i]).enumeration);
-  return choice && !isWorse ? invoke(choice, span) : undefined;
+  return choice && !losesToBuiltIn(choice, args)
+    ? invoke(choice, span, ASSIGNMENT.test(operator))
+    : undefined;
 }
 
 /** An operand of arithmetic, in which an enumeration counts as an integer. */
@@ -245,7 +268,15 @@ export function conditional(
     span,
   });
   const [a, b] = [typeOf(first), typeOf(second)];
-  if (a.kind === "void" || b.kind === "void") return either(discard(first), discard(second));
+  if (a.kind === "void" && b.kind === "void") return either(discard(first), discard(second));
+  if (a.kind === "void" || b.kind === "void") {
+    // One branch is a `throw`, which nothing comes back from.
+    const [throwing, other] = a.kind === "void" ? [first, second] : [second, first];
+    return afterEffects(
+      onlyIf(a.kind === "void" ? condition : typing.unary("!", condition, span), discard(throwing)),
+      other,
+    );
+  }
   const category = categoryOf(first);
   if (category !== "prvalue" && category === categoryOf(second) && a.kind !== "function") {
     const cv = cvOf(a) | cvOf(b);

@@ -40,6 +40,18 @@ function partsOf(info: ClassInfo): Part[] {
 /** What a constructor's list says of a base or member. It builds the steps for `target`. */
 export type Given = (part: Part, target: Expression) => Expression[] | undefined;
 
+/** Whether the test holds of a member or, if it is anonymous, of one of its own. */
+function holds(
+  member: Member,
+  object: Expression,
+  test: (part: Member, target: Expression) => boolean,
+): boolean {
+  const { name, type, span } = member.field;
+  const target = subobject(object, member);
+  if (name !== "" || !isClass(type)) return test(member, target);
+  return classOf(type, span).members.some((inner) => holds(inner, target, test));
+}
+
 /** Builds the bases and members in their order: as given, or else by default. */
 export function constructParts(
   info: ClassInfo,
@@ -49,12 +61,18 @@ export function constructParts(
 ): Expression[] {
   const explicit = partsOf(info).map((part) => given(part, subobject(object, part)));
   const { isUnion } = info.type.record;
+  const active =
+    isUnion &&
+    (info.members.find((member) =>
+      holds(member, object, (part, target) => !!given(part, target)),
+    ) ??
+      info.members.find((member) => holds(member, object, ({ initializer }) => !!initializer)));
   return partsOf(info).flatMap((part, index) => {
     const target = subobject(object, part);
     const { name, type, span } = part.field;
     const own = "kind" in part ? part.initializer : undefined;
     if (explicit[index]) return explicit[index];
-    if (isUnion && (!own || explicit.some(Boolean))) return [];
+    if (isUnion && part !== active) return [];
     if ("kind" in part && name === "" && isClass(type)) {
       return constructParts(classOf(type, span), target, isZeroed, given);
     }

@@ -1,22 +1,28 @@
 // Objects that outlive a call: when they are made, and when they are ended.
 import type { CodeSpan } from "../../c/token";
-import { newVariable, type Expression, type FunctionSymbol, type Variable } from "../../c/tree";
+import {
+  newVariable,
+  type Expression,
+  type FunctionDefinition,
+  type FunctionSymbol,
+  type Variable,
+} from "../../c/tree";
 import { INT, isScalar, pointerTo, VOID, type Type } from "../../c/types";
-import * as typing from "../../c/typing";
 import type { ObjectEntity } from "../entities";
 import { notSupported } from "../errors";
 import { callLibrary, libraryType } from "../library";
 import type { Shared } from "../parser";
-import { functionType, isReference, withoutCv } from "../types";
-import { implied, onlyIf, read, sequence, statementOf } from "./build";
+import { CONST, cvOf, functionType, isReference, withoutCv } from "../types";
+import { implied, onlyIf, sequence, statementOf } from "./build";
+import { isConstantInitialization } from "./constant-initialization";
 import { impliedDefinition } from "./definitions";
-import { initialize, store } from "./initialization";
+import { initialize } from "./initialization";
 import { cellOfVariable, isIntegerConstant, requireStorable } from "./locals";
-import { addressOf, pointee, type Initializer, type Operand } from "./operands";
-import { afterEffects } from "./operators";
+import { addressOf, pointee, type Initializer } from "./operands";
 import { destroy } from "./special-members";
 import { staticValues } from "./static-values";
 import { extendLifetime, fullExpression } from "./temporaries";
+import { defineThreadStart, oncePerThread } from "./thread-locals";
 
 /** A hidden variable that goes with another, in every unit that has that one. */
 function companionOf(shared: Shared, variable: Variable, role: string, type: Type): Variable {
@@ -68,20 +74,32 @@ function endingAtExit(shared: Shared, variable: Variable, span: CodeSpan): Expre
 }
 
 /** Runs the step the first time only. Other threads wait until it is done. */
-function onlyOnce(shared: Shared, variable: Variable, step: Expression): Expression {
+function onlyOnce(
+  shared: Shared,
+  variable: Variable,
+  step: Expression,
+  role = "guard",
+): Expression {
   const { span } = step;
-  const guard = companionOf(shared, variable, "guard", INT);
+  const guard = companionOf(shared, variable, role, INT);
+  if (variable.storage === "thread") return oncePerThread(guard, step);
   const cell = cellOfVariable(guard);
-  if (variable.storage === "thread") {
-    return onlyIf(
-      typing.unary("!", read(guard, span), span),
-      sequence([store(cell, typing.integer(1, INT, span)), step], span),
-    );
-  }
   const [acquire, release] = ["__guard_acquire", "__guard_release"].map((name) =>
     callLibrary(shared, name, [addressOf(cell)], span),
   );
   return onlyIf(acquire, sequence([step, release], span));
+}
+
+/** Each unit has the code for an `inline` variable, and only the first runs it. */
+function startOf(
+  shared: Shared,
+  variable: Variable,
+  step: Expression,
+  role = "guard",
+): FunctionDefinition {
+  const isShared = variable.linkage?.strength === "inline";
+  const body = statementOf(isShared ? onlyOnce(shared, variable, step, role) : step);
+  return impliedDefinition(`the start of ${variable.name}`, step.span, [body]);
 }
 
 /** Gives the variable its constant value. Returns what is left to run, if anything. */
@@ -107,7 +125,19 @@ function initialSteps(
   }
   const values = staticValues(variable, steps);
   const ending = endingAtExit(shared, variable, span);
-  if (!values) return [...steps, ...ending];
+  if (!values) {
+    shared.made.add(variable);
+    const making = fullExpression(sequence(steps, span));
+    if (variable.storage === "thread" || !isConstantInitialization(shared, variable, making))
+      return [making, ...ending];
+    if (cvOf(type) & CONST) shared.constants.add(variable);
+    shared.constructors.splice(
+      shared.constantCount++,
+      0,
+      startOf(shared, variable, making, "constant guard"),
+    );
+    return ending;
+  }
   variable.initializer = values;
   if (isScalar(type)) variable.type = type;
   const value = values.at(0)?.value;
@@ -126,39 +156,15 @@ export function initializeStatic(
   place: "local" | "global" | "instance",
 ): Expression | undefined {
   const steps = initialSteps(shared, entity, variable, initializer);
-  if (steps.length === 0) return undefined;
-  const span = implied(variable.span);
-  const whole = fullExpression(sequence(steps, span));
-  if (place === "local") return onlyOnce(shared, variable, whole);
-  const isShared = variable.storage === "thread" || variable.linkage?.strength === "inline";
-  const body = statementOf(isShared ? onlyOnce(shared, variable, whole) : whole);
-  const definition = impliedDefinition(`the start of ${variable.name}`, span, [body]);
-  if (variable.storage !== "thread") {
+  const whole =
+    steps.length > 0 ? fullExpression(sequence(steps, implied(variable.span))) : undefined;
+  if (place === "local") return whole && onlyOnce(shared, variable, whole);
+  if (variable.storage === "thread") {
+    defineThreadStart(shared, variable, whole && onlyOnce(shared, variable, whole), place);
+  } else if (whole) {
     // Those of templates have no order of their own, and the others may use them.
-    if (place === "instance") shared.constructors.unshift(definition);
-    else shared.constructors.push(definition);
-    return undefined;
+    const at = place === "instance" ? shared.constantCount : shared.constructors.length;
+    shared.constructors.splice(at, 0, startOf(shared, variable, whole));
   }
-  // Each thread makes its own as it first names it.
-  const { at } = entity;
-  const symbol: FunctionSymbol = {
-    kind: "function",
-    name: definition.name,
-    type: definition.type,
-    span,
-    definition: () => definition,
-  };
-  entity.at = (use): Operand => {
-    const callee = typing.rvalue({
-      kind: "function",
-      symbol,
-      type: symbol.type,
-      span: implied(use),
-    });
-    return afterEffects(
-      { kind: "call", callee, args: [], type: VOID, span: implied(use) },
-      at(use),
-    );
-  };
   return undefined;
 }

@@ -11,6 +11,7 @@ import type {
   Entity,
   Head,
   ObjectEntity,
+  OutOfLine,
   Template,
   TemplateDefinition,
   TemplateParameter,
@@ -19,13 +20,14 @@ import { HardError, harden, ifWellFormed, once } from "../errors";
 import { Scope } from "../scope";
 import { keyOf, nameOf } from "../type-names";
 import {
+  extras,
+  findPart,
   isDependent,
+  patternOf,
   patternType,
   refusalIn,
   withoutCv,
   type Pattern,
-  extras,
-  findPart,
 } from "../types";
 import { newClass, classOf } from "./classes";
 import { Deduction, expansionOf, hasAuto, isType, subsumes } from "./deduction";
@@ -65,7 +67,7 @@ export function dependent(pattern: Pattern, at: Span): Argument & { kind: "unkno
 }
 
 export function entityOf(argument: Argument, parameter: TemplateParameter): Entity {
-  if (argument.kind === "constant") return constantEntity(argument);
+  if (argument.kind === "constant") return { ...constantEntity(argument), argument };
   if (argument.kind === "template") return argument;
   return { kind: parameter.form === "value" ? "pattern" : "type", type: argument };
 }
@@ -97,7 +99,9 @@ function adjusted(
   if (form !== parameter.form)
     throw syntaxError(`\`${nameOf(given)}\` is not a ${parameter.form}`, at);
   const type = parameter.valueType?.(earlier);
-  if (given.kind !== "constant" || !type || hasAuto(type) || isDependent(type)) return given;
+  if (given.kind !== "constant" || !type) return given;
+  if (hasAuto(type)) return { ...given, isForAuto: true };
+  if (isDependent(type)) return given;
   return { kind: "constant", value: wrapTo(given.value, type), type: withoutCv(type) };
 }
 
@@ -179,11 +183,13 @@ function newInstance(template: Template, bound: Bound[], at: Span): Entity {
   const { record } = info.type;
   record.tag = template.name + spellArguments(args);
   info.scope.isInternal ||= args.some((each) => isInternal(each, at));
-  info.instanceOf = { template, args, adopted: 0 };
+  const instanceOf: ClassInfo["instanceOf"] = { template, args, adopted: 0 };
+  info.instanceOf = instanceOf;
   const complete = (): void => {
     info.complete = undefined;
     try {
       const found = definitionFor(template, bound, at);
+      instanceOf.chosen = found?.[0];
       if (found?.[0].read) found[0].read(found[1], info);
       else if (template.head.span.file.isLibrary)
         throw unsupported(`\`${record.tag}\` is not modelled`, at);
@@ -229,6 +235,19 @@ export function instantiate(template: Template, given: Argument[], at: Span): En
   return instance();
 }
 
+/** A specialisation has none of the members of the primary template, nor of another. */
+function isMemberOf(
+  definition: TemplateDefinition | undefined,
+  { head, patterns }: OutOfLine,
+): boolean {
+  if (definition?.special) return keyOf(...definition.special.patterns) === keyOf(...patterns);
+  const isOwn = (each: Argument, index: number): boolean => {
+    const pattern = patternOf(expansionOf(each) ?? each);
+    return pattern?.form === "parameter" && pattern.parameter === head.parameters[index];
+  };
+  return patterns.every(isOwn);
+}
+
 /** Reads, for an instance and those around it, the members that are defined outside the class. */
 export function adoptDefinitions(info: ClassInfo): void {
   const outer = info.scope.parent?.home.owner;
@@ -236,7 +255,9 @@ export function adoptDefinitions(info: ClassInfo): void {
   const instance = info.instanceOf;
   while (instance && info.isDefined && instance.adopted < instance.template.outOfLine.length) {
     const member = instance.template.outOfLine[instance.adopted++];
-    const scope = deduceFrom(member.head, member.patterns, instance.args);
+    const scope =
+      isMemberOf(instance.chosen, member) &&
+      deduceFrom(member.head, member.patterns, instance.args);
     if (scope) member.read(scope);
   }
 }

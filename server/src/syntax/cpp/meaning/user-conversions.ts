@@ -25,11 +25,20 @@ import { choose, receiverConversion } from "./overloads";
 /** All of a class's conversion functions go by this one name. */
 export const CONVERSION = "(conversion)";
 
-export function byConstructor(operand: Operand, info: ClassInfo): Conversion | undefined {
+/** To a class: by a constructor of it, or by the operand's own function if that fits better. */
+export function byUser(
+  operand: Operand,
+  info: ClassInfo,
+  options: Options,
+): Conversion | undefined {
   const { span } = operand;
   const candidates = info.scope.overloads(CONSTRUCTOR);
   const choice = choose({ name: info.name, candidates, args: [operand], span, isImplicit: true });
-  if (!choice) return undefined;
+  const rival = byConversionFunction(operand, info.type, options);
+  if (!choice) return rival;
+  const first = rival && receiverConversion(rival.via as CppFunction, operand);
+  const order = first ? compare(first, choice.conversions[0]) : 1;
+  if (order < 0 || (order === 0 && choice.func.template)) return rival;
   const build = (): Operand => constructWith(info, choice, span);
   return { rank: Rank.User, via: choice.func, after: { rank: Rank.Exact, build }, build };
 }

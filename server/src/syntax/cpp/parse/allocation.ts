@@ -18,6 +18,7 @@ import { mismatch, pointee, valueOf, type Initializer, type Operand } from "../m
 import { choose, noMatch, type Choice } from "../meaning/overloads";
 import { settledType } from "../meaning/placeholders";
 import { destroy } from "../meaning/special-members";
+import { fullExpression } from "../meaning/temporaries";
 import { scalarOf } from "../meaning/user-conversions";
 import type { CppParser } from "../parser";
 import { isClass, withoutCv } from "../types";
@@ -37,15 +38,22 @@ interface Request {
   span: CodeSpan;
 }
 
+function isUsers(candidate: Callable): boolean {
+  return candidate.kind !== "function" || !candidate.span.file.isLibrary;
+}
+
 function candidatesFor(p: CppParser, { name, type, isGlobal, span }: Request): Callable[] {
   const inner = innermost(type);
   const own =
     !isGlobal && isClass(inner) ? completeClass(inner, span).scope.member(name) : undefined;
   const found = own ?? p.shared.global.member(name);
-  return found?.kind === "functions" ? found.candidates : [];
+  const candidates = found?.kind === "functions" ? found.candidates : [];
+  if (own || !name.endsWith("[]") || candidates.some(isUsers)) return candidates;
+  // Those of the library for arrays call those for objects, which the user may have replaced.
+  return p.shared.global.overloads(name.replace("[]", ""));
 }
 
-/** Takes the first of the argument lists that an overload fits. */
+/** Takes the first of the argument lists that an overload fits, the user's before ours. */
 function chooseOperator(
   p: CppParser,
   request: Request,
@@ -58,9 +66,9 @@ function chooseOperator(
       ? [typing.integer(align, libraryType(p.shared, "align_val_t"), span)]
       : [];
   const candidates = candidatesFor(p, request);
-  for (const args of [...lists(alignment), ...lists([])]) {
-    const choice = choose({ name, candidates, args, span });
-    if (choice) return choice;
+  for (const group of [lists(alignment), lists([])]) {
+    const choices = group.flatMap((args) => choose({ name, candidates, args, span }) ?? []);
+    if (choices.length > 0) return choices.find(({ func }) => isUsers(func)) ?? choices[0];
   }
   throw noMatch({ name, candidates, args: lists([])[0], span });
 }
@@ -88,7 +96,9 @@ function initializeArray(
   }
   if (argumentsIn(initializer).length > 0)
     throw notSupported("initial values for an array whose length is not a constant", span);
-  return loop(0, count, (index) => initialize(elementOf(pointer, index), initializer, false));
+  return loop(0, count, (index) =>
+    initialize(elementOf(pointer, index), initializer, false).map(fullExpression),
+  );
 }
 
 /** `head` is the text before the initial value, by which messages name the object. */

@@ -6,10 +6,11 @@ import { VOID } from "../../c/types";
 import { notSupported } from "../errors";
 import { elementOf, implied } from "../meaning/build";
 import { cellOf, completeClass } from "../meaning/classes";
+import { argumentsIn } from "../meaning/initialization";
 import { hiddenLocal } from "../meaning/locals";
-import { mismatch, named, objectOf, type Initializer } from "../meaning/operands";
+import { mismatch, named, objectOf, typeOf, type Initializer } from "../meaning/operands";
 import type { CppParser } from "../parser";
-import { isClass } from "../types";
+import { isClass, isReference } from "../types";
 import { parsePointers } from "./declarators";
 import type { Specifiers } from "./specifiers";
 import { parseInitializer } from "./variables";
@@ -42,6 +43,7 @@ export function parseBindings(
   given?: Initializer,
 ): Variable[] {
   const start = p.position;
+  if (!p.function) p.declaring = { text: "[...]", isFunction: false };
   if (!p.function || words.size > 0) throw notSupported("a static structured binding", p.here);
   const written = parsePointers(p)(type);
   const names: Token[] = [];
@@ -50,7 +52,13 @@ export function parseBindings(
   while (p.accept(","));
   p.expect("]");
   const span = p.spanFrom(start);
-  const { entity, locals } = hiddenLocal(written, given ?? parseInitializer(p), implied(span));
+  const initializer = given ?? parseInitializer(p);
+  if (
+    !isReference(written) &&
+    argumentsIn(initializer).some((each) => typeOf(each).kind === "array")
+  )
+    throw notSupported("a structured binding that copies an array", span);
+  const { entity, locals } = hiddenLocal(written, initializer, implied(span));
   const parts = partsOf(objectOf(entity.at(implied(span))), span);
   if (parts.length !== names.length)
     throw syntaxError(`this has ${parts.length} parts, not ${names.length}`, span);

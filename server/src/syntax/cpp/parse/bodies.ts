@@ -1,5 +1,11 @@
 // The bodies of functions. Each is read when it is first needed.
-import { newVariable, type FunctionDefinition, type Statement, type Variable } from "../../c/tree";
+import {
+  newVariable,
+  type FunctionDefinition,
+  type Statement,
+  type StatementOf,
+  type Variable,
+} from "../../c/tree";
 import { INT, pointerTo, qualified, VOID, VOID_POINTER, type Type } from "../../c/types";
 import * as typing from "../../c/typing";
 import {
@@ -119,7 +125,9 @@ function parseDefinition(
   p.function = frame;
   const opening =
     owner && self && name === CONSTRUCTOR ? parseMemberInitializers(p, owner, self) : [];
-  const body = parseBlock(p);
+  const body: StatementOf<"block"> = p.at("default")
+    ? { kind: "block", body: [], isImplicit: true, span: p.here }
+    : parseBlock(p);
   const closing = owner && self && name === DESTRUCTOR ? endingMembers(owner, self) : [];
   body.body.unshift(...(entered?.prologue() ?? []), ...opening, ...closing);
   checkLabels(frame, p);
@@ -141,7 +149,7 @@ function readDefinition(
   captures?: Captures,
 ): FunctionDefinition {
   const { name, span } = func.symbol;
-  const end = lookingAhead(p, () => (skipBody(p), p.position));
+  const end = p.at("default") ? p.position : lookingAhead(p, () => (skipBody(p), p.position));
   try {
     return withMarks(p, end, () => parseDefinition(p, func, signature, captures));
   } catch (error) {

@@ -3,6 +3,7 @@ import { syntaxError } from "../../c/problems";
 import type { Type } from "../../c/types";
 import { DESTRUCTOR, type Base, type ClassInfo, isOfWholeHeader } from "../entities";
 import { notSupported } from "../errors";
+import { atomicMembers } from "../library";
 import { layOutClass } from "../meaning/class-layout";
 import { classOf, completeClass, newClass } from "../meaning/classes";
 import { addImplicitMembers } from "../meaning/implicit-members";
@@ -27,10 +28,11 @@ function parseBase(p: CppParser, info: ClassInfo): Base {
   while (ACCESS.test(p.token.text)) p.advance();
   if (p.at("virtual")) throw notSupported("a virtual base", p.here);
   const name = parseName(p);
-  const type = typeNamed(p, name);
   const { span } = name;
+  const written = typeNamed(p, name);
+  const type = written.isAtomic ? atomicMembers(p.shared, written, span, true).type : written;
   if (type.kind === "unknown") throw type.refusal;
-  if (type.isAtomic) throw notSupported("deriving from `std::atomic`", span);
+
   if (!isClass(type) || type.record === info.type.record)
     throw syntaxError(`\`${nameOf(type)}\` cannot be a base`, span);
   const isDependent = p.tokens

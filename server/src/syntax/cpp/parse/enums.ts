@@ -70,6 +70,7 @@ export function parseEnum(p: CppParser): Type {
     name: home.qualify(name?.text ?? "enum"),
     isScoped,
     underlying,
+    isFixed: !!fixed,
     promoted,
     scope,
   };

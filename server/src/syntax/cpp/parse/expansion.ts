@@ -10,6 +10,7 @@ import { hasEffects } from "../meaning/build";
 import { isPassedInMemory } from "../meaning/classes";
 import { convert } from "../meaning/conversions";
 import { pointee, referent, valueOf, withSpan, type Operand } from "../meaning/operands";
+import { markAsArgument } from "../meaning/temporaries";
 import { replay, type Code, type CppParser } from "../parser";
 import { Scope } from "../scope";
 import { isReference } from "../types";
@@ -42,6 +43,7 @@ export function expandAt(code: Code, func: CppFunction, signature: Signature): v
     const uses = new Map<Expression, number>(
       [...(self ? [self] : []), ...args].map((value) => [value, 0]),
     );
+    for (const value of uses.keys()) markAsArgument(value);
     const use = (value: Expression): Expression => {
       uses.set(value, (uses.get(value) ?? 0) + 1);
       return value;

@@ -13,7 +13,7 @@ import { cast } from "../meaning/casts";
 import { evaluate } from "../meaning/constants";
 import { truthOf } from "../meaning/conversions";
 import { typeOf, type List, type Operand } from "../meaning/operands";
-import { binary, conditional, throughArrow, unary } from "../meaning/operators";
+import { ASSIGNMENT, binary, conditional, throughArrow, unary } from "../meaning/operators";
 import { fullExpression } from "../meaning/temporaries";
 import { cannotThrow } from "../meaning/traits";
 import { scalarOf } from "../meaning/user-conversions";
@@ -45,8 +45,6 @@ const PRECEDENCE = new Map(
     level.split(" ").map((operator): [string, number] => [operator, index + 1]),
   ),
 );
-
-const ASSIGNMENT = /^([-+*/%&|^]|<<|>>)?=$/;
 
 export function unevaluated<T>(p: CppParser, parse: () => T): T {
   return p.with({ isUnevaluated: true }, parse);

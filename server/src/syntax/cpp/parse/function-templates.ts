@@ -27,6 +27,10 @@ function parseHeader(p: CppParser) {
   };
 }
 
+function parametersKey({ type }: CppFunction): string {
+  return keyOf(...type.parameters.map((parameter) => parameter.type));
+}
+
 function specialize(p: CppParser, func: CppFunction, declarator: Declarator): void {
   const { name, text, span } = declarator;
   const candidates = name?.entity?.kind === "functions" ? name.entity.candidates : [];
@@ -34,7 +38,9 @@ function specialize(p: CppParser, func: CppFunction, declarator: Declarator): vo
     const instance =
       template.kind === "function template" &&
       instanceOfType(template, name?.templateArguments ?? [], func.type, span);
-    return instance ? [{ template, instance }] : [];
+    return instance && parametersKey(instance) === parametersKey(func)
+      ? [{ template, instance }]
+      : [];
   });
   const count = func.type.parameters.length;
   const best = fitting.find((a) =>
@@ -60,14 +66,18 @@ function parseDeclared(
   const head: Head = { ...written, parameters };
   const key = `${headKey} ${keyOf(pattern.type.returns)}`;
   const isDefinition = !p.at(";");
-  const earlier = home
+  const alike = home
     .overloads(text)
     .filter((each) => each.kind === "function template")
-    .find(
-      (each) =>
-        areAlike(each.pattern, pattern) &&
-        (name?.scope ? !each.define : keys.get(each) === key && !(each.define && isDefinition)),
+    .filter(
+      (each) => areAlike(each.pattern, pattern) && !(each.define && (isDefinition || name?.scope)),
     );
+  // Outside its class, a member may spell its result in another way.
+  const earlier =
+    alike.find((each) => keys.get(each) === key) ??
+    (name?.scope && alike.length === 1 ? alike[0] : undefined);
+  if (!earlier && name?.scope && alike.length > 1)
+    throw notSupported(`telling which template \`${text}\` is defined here`, span);
   if (!earlier && name?.scope) throw syntaxError(`\`${text}\` has no such template`, span);
   const declare = (bound: Bound[]): CppFunction =>
     replay(

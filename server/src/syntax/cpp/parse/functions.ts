@@ -2,8 +2,8 @@
 import { clash } from "../../c/parse/declarations";
 import { syntaxError } from "../../c/problems";
 import type { Linkage } from "../../c/tree";
-import type { FunctionType } from "../../c/types";
-import { CONSTRUCTOR, DESTRUCTOR, type CppFunction } from "../entities";
+import { BOOL, type FunctionType } from "../../c/types";
+import { CONSTRUCTOR, DESTRUCTOR, type Callable, type CppFunction } from "../entities";
 import { notSupported } from "../errors";
 import { newFunction, specialKind } from "../meaning/implicit-members";
 import { CONVERSION } from "../meaning/user-conversions";
@@ -114,10 +114,18 @@ function linkageOf(p: CppParser, func: CppFunction): Linkage | undefined {
 export function parseEnding(
   p: CppParser,
   func: CppFunction,
-  { signature, span, expands }: Declarator,
+  { name, signature, span, expands }: Declarator,
 ): boolean {
   if (p.accept("=")) {
     if (p.at("0")) throw notSupported("`virtual`", p.here);
+    // Outside its class this is a function like any other, whose body is empty.
+    if (name?.scope && signature?.groups.length === 0 && p.at("default")) {
+      func.symbol.span = span;
+      defineAt(p.code(), func, signature);
+      p.advance();
+      p.expectSemicolon();
+      return true;
+    }
     if (p.accept("delete")) func.isDeleted = true;
     else func.isDefaulted = !!p.expect("default");
     return false;
@@ -144,6 +152,7 @@ function declare(p: CppParser, specifiers: Specifiers, declarator: Declarator): 
   if (earlier && signature) {
     const { isNoexcept } = earlier;
     Object.assign(applySignature(earlier, signature), { isNoexcept });
+    if (earlier.isImplicit) earlier.isImplicit = earlier.isDefaulted = false;
   } else {
     home.addOverload(text, func);
     func.symbol.linkage = linkageOf(p, func);
@@ -152,6 +161,14 @@ function declare(p: CppParser, specifiers: Specifiers, declarator: Declarator): 
   const declared = earlier ?? func;
   declared.special = specialKind(declared);
   return declared;
+}
+
+/** A defaulted `<=>` brings a defaulted `==` along, which one of the user's own replaces. */
+function implyEquality(home: Scope, order: CppFunction): void {
+  const type = { ...order.type, returns: BOOL };
+  const equality = { ...order, name: "operator==", type, isImplicit: true };
+  const isOwn = (each: Callable): boolean => each.kind === "function" && areAlike(each, equality);
+  if (!home.overloads(equality.name).some(isOwn)) home.addOverload(equality.name, equality);
 }
 
 /** After the declarator. Returns whether the function has a body. */
@@ -178,7 +195,11 @@ export function parseFunction(
     skipBody(p);
     return true;
   }
-  if (!parseEnding(p, func, declarator)) return false;
+  if (!parseEnding(p, func, declarator)) {
+    if (func.name === "operator<=>" && func.isDefaulted)
+      implyEquality(homeOf(p, specifiers, declarator), func);
+    return false;
+  }
   const isInline =
     words.has("inline") ||
     func.isConstexpr ||

@@ -77,6 +77,13 @@ export function atDeclaration(p: CppParser): boolean {
   });
 }
 
+/** At a name that is not known. In `Thread t(std::bind(f));` what follows shows it to be no type. */
+function mayStartParameter(p: CppParser): boolean {
+  parseName(p);
+  if (p.at("(")) return !!passGroup(p)?.hasPointer && /^[([]$/.test(p.token.text);
+  return p.token.kind === "name" || /^([*&,)[=]|&&|\.\.\.)$/.test(p.token.text);
+}
+
 function atParameter(p: CppParser): boolean {
   if (p.at("...") || p.at("register") || atAttribute(p)) return true;
   // An empty pack does not show what it is a pack of. No function is declared with one in a block.
@@ -85,7 +92,8 @@ function atParameter(p: CppParser): boolean {
     const name = lookingAhead(p, () => (atName(p) ? parseName(p) : undefined));
     const kind = name?.entity?.kind ?? "refused";
     // A type that is not known.
-    if (name && (kind === "refused" || name.dependsOn)) return !p.function;
+    if (name && (kind === "refused" || name.dependsOn))
+      return !p.function && (!!name.dependsOn || mayStartParameter(p));
     const answer = passType(p);
     if (answer !== "maybe") return answer === "yes";
     return (atParameters(p) || !!passGroup(p)) && /^[,)([=]$/.test(p.token.text);

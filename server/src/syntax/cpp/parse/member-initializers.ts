@@ -5,6 +5,7 @@ import type { Field } from "../../c/types";
 import type { ClassInfo } from "../entities";
 import { notSupported } from "../errors";
 import { implied, read, sequence, statementOf } from "../meaning/build";
+import { atomicBaseOf } from "../meaning/classes";
 import { initialize } from "../meaning/initialization";
 import { pointee } from "../meaning/operands";
 import { constructParts } from "../meaning/special-members";
@@ -21,7 +22,9 @@ function parseTarget(p: CppParser, owner: ClassInfo): Field | ClassInfo {
   const name = p.with({ names: p.names.parent ?? p.names }, () => parseName(p, {}));
   const entity = entityOf(p, name);
   if (entity.kind === "member" && entity.owner === owner) return entity.field;
-  const record = entity.kind === "type" && isClass(entity.type) ? entity.type.record : undefined;
+  const written = entity.kind === "type" ? entity.type : undefined;
+  const type = written?.isAtomic ? atomicBaseOf(owner, written)?.type : written;
+  const record = type && isClass(type) ? type.record : undefined;
   const target =
     record === owner.type.record
       ? owner

@@ -8,8 +8,8 @@ import type { Type } from "../../c/types";
 import { DESTRUCTOR, type Argument, type Entity, type Template } from "../entities";
 import { harden } from "../errors";
 import { atomicMembers } from "../library";
-import { classOf } from "../meaning/classes";
-import { instantiate } from "../meaning/templates";
+import { atomicBaseOf, classOf } from "../meaning/classes";
+import { dependent, instantiate } from "../meaning/templates";
 import { CONVERSION } from "../meaning/user-conversions";
 import type { CppParser } from "../parser";
 import type { Scope } from "../scope";
@@ -21,6 +21,7 @@ import { opaqueFrom } from "./dependence";
 import { skipAngles } from "./skip";
 import { parseDecltype } from "./specifiers";
 import { parseTemplateArguments } from "./template-arguments";
+import { classAround } from "./uses";
 
 export interface Name {
   /** The last part. */
@@ -109,7 +110,7 @@ export function unknownName(
   isSoft = false,
 ): Refusal {
   if (scope?.parent) {
-    const whole = scope.qualify(text).replace("__atomic", "atomic");
+    const whole = scope.qualify(text).replace(/__atomic(_base)?/, "atomic");
     const isForeign = !scope.owner && p.unknown.missingHeaders.length > 0;
     if (isOfLibrary(p, scope) || isForeign)
       return unsupported(`\`${whole}\` is not modelled`, span);
@@ -122,7 +123,9 @@ export function unknownName(
       span,
     );
   }
-  const known = Object.assign(new CScope(), { names: () => p.names.visibleNames() });
+  const known = Object.assign(new CScope(), {
+    names: () => p.names.visibleNames().filter((name) => name !== text),
+  });
   const refusal = p.unknown.refusal(token, "name", known);
   return isSoft ? refusal : harden(refusal);
 }
@@ -140,8 +143,9 @@ function lookUp(
   { within, tagsOnly }: NameOptions,
 ): Entity | undefined {
   const isTag = tagsOnly || p.at("::");
-  // An instance sees what is declared after its template.
-  if (scope) return scope.member(text, p.names.isInstance ? Infinity : p.place, isTag);
+  // An instance of ours sees what is declared after its template.
+  if (scope)
+    return scope.member(text, p.names.isInstance && p.inLibrary ? Infinity : p.place, isTag);
   const member = within?.member(text, Infinity, isTag);
   if (member || (within && !p.at("::") && !p.at("<"))) return member;
   const outer = p.names.lookup(text, p.place, false, isTag);
@@ -175,8 +179,11 @@ function takeTemplateArguments(
     if (entity.candidates.some(({ kind }) => kind !== "function"))
       name.templateArguments = parseTemplateArguments(p);
   } else if (pattern?.form === "parameter" && pattern.parameter.form === "template") {
-    skipAngles(p);
-    name.entity = { kind: "type", type: opaqueFrom(p, start) };
+    const applied = { template: dependent(pattern, name.span), args: parseTemplateArguments(p) };
+    name.entity = {
+      kind: "type",
+      type: dependent({ form: "applied", ...applied }, p.spanFrom(start)),
+    };
   } else if (isUnknown && skipAngles(p)) {
     name.entity ??= { kind: "refused", refusal: unknownName(p, name) };
   }
@@ -215,7 +222,9 @@ function asQualifier(p: CppParser, name: Name): Partial<Name> {
     return { qualifier, dependsOn: patternOf(type) ?? { form: "opaque", text: qualifier } };
   if (type.kind === "unknown")
     return { qualifier, entity: { kind: "refused", refusal: type.refusal } };
-  return { qualifier, scope: membersOf(p, type, span) };
+  const around = type.isAtomic ? classAround(p.names) : undefined;
+  const base = around && atomicBaseOf(around, type);
+  return { qualifier, scope: base?.scope ?? membersOf(p, type, span) };
 }
 
 function readName(p: CppParser, options: NameOptions): Name {

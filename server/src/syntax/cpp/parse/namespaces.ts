@@ -40,7 +40,7 @@ function parseBraced(p: CppParser, changes: Partial<CppParser>): void {
 export function namespaceIn(parent: Scope, name: string, isInline = false): Scope {
   const known = parent.entries.get(name)?.entity;
   if (known?.kind === "namespace") return known.scope;
-  const scope = new Scope("namespace", parent, name);
+  const scope = Object.assign(new Scope("namespace", parent, name), { isInline });
   parent.declare(name, { kind: "namespace", scope });
   if (isInline || name === "") parent.usings.push({ scope, place: -1 });
   return scope;

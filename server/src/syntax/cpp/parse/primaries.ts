@@ -25,17 +25,18 @@ import { cast } from "../meaning/casts";
 import { prvalueOf } from "../meaning/initialization";
 import {
   addressOf,
+  isExpression,
   named,
   pointee,
+  valueOf,
   withSpan,
   type Operand,
   type Overloads,
-  valueOf,
 } from "../meaning/operands";
 import { subscript } from "../meaning/operators";
 import { settledType } from "../meaning/placeholders";
 import type { CppParser } from "../parser";
-import { addCv, CONST, isReference, NULLPTR } from "../types";
+import { addCv, CONST, findPart, isReference, NULLPTR } from "../types";
 import { parseTypeId } from "./declarators";
 import { parseArguments, parseAssignment, parseExpression } from "./expressions";
 import { parseFold } from "./folds";
@@ -145,10 +146,18 @@ const COMPILE_TIME = new Map([
   ["__builtin_addressof", (p: CppParser) => addressOf(parseAssignment(p))],
 ]);
 
+function involvesAtomic(argument: Operand): boolean {
+  return (
+    isExpression(argument) &&
+    !!findPart(argument.type, (part) => "isAtomic" in part && !!part.isAtomic)
+  );
+}
+
 /** A function that only the namespaces of its arguments have. */
 function parseArgumentDependentCall(p: CppParser, name: Name, start: number): Operand {
   const args = parseArguments(p);
-  const candidates = foundByArguments(name.text, args);
+  const ofStd = args.some(involvesAtomic) ? p.shared.std.overloads(name.text) : [];
+  const candidates = [...new Set([...foundByArguments(name.text, args), ...ofStd])];
   if (candidates.length === 0) throw unknownName(p, name, p.names.isInstance);
   const callee: Overloads = { kind: "overloads", name: name.text, span: name.span, candidates };
   return call(callee, args, p.spanFrom(start));
@@ -175,6 +184,8 @@ function parseNamed(p: CppParser): Operand {
   const isLocal = outer?.kind === "object" && outer.isAutomatic;
   const given = p.resolver && p.atName && !isLocal ? parseResolved(p) : undefined;
   if (given) return named(given);
+  if (/^(u8|[uUL])?R$/.test(p.token.text) && !outer && /^"/.test(p.peek().text))
+    throw notSupported("a raw string", p.here);
   const name = parseName(p);
   const { entity, text, span } = name;
   if (namesType(entity)) return parseConstruction(p, typeNamed(p, name), start);

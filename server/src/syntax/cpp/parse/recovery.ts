@@ -116,14 +116,21 @@ function isOwnCode(entity: Entity | undefined): boolean {
 
 /** A global is made before `main`, whether anything uses it or not. That may run the user's code. */
 function mayRunCode(p: CppParser, tokens: Token[], declared: string): boolean {
-  if (/^(template|typedef|using|extern|static_assert|namespace|enum)$/.test(tokens[0].text))
-    return false;
+  const has = (words: RegExp): boolean => tokens.some(({ text }) => words.test(text));
+  if (/^(template|typedef|using|static_assert|namespace|enum)$/.test(tokens[0].text)) return false;
+  if (has(/^(constexpr|constinit)$/) && !has(/^\{$/)) return false;
+  if (tokens[0].text === "extern" && !has(/^[=({]$/)) return false;
+  if (/^(class|struct|union)$/.test(tokens[0].text) && !p.declaring) return false;
+  if (has(/^(class|struct|union)$/) && has(/^\{$/)) return true;
   const isOwn = ({ kind, text }: Token, index: number): boolean => {
     const isOfStd = tokens[index - 1]?.text === "::" && tokens[index - 2]?.text === "std";
     const entity = kind === "name" && text !== declared && !isOfStd ? p.find(text) : undefined;
     return entity?.kind === "namespace" ? entity.scope !== p.shared.std : isOwnCode(entity);
   };
-  return tokens.some(isOwn);
+  // What could not be read of a declarator, such as an array's length, is a constant.
+  const end =
+    p.declaring || has(/^[={]$/) ? undefined : tokens.findIndex(({ text }) => text === declared);
+  return tokens.slice(0, end).some(isOwn);
 }
 
 /** Skips the declaration at `start`, whose reading threw `error`. */
@@ -141,11 +148,10 @@ export function recoverDeclaration(
   const declared = p.declaring ?? lookingAhead(p, () => (p.seek(start), guessDeclared(p, end)));
   const tokens = excuseNames(p, start, refusal);
   const isGlobal =
-    p.names.home.kind === "namespace" &&
-    !!p.declaring &&
-    !p.declaring.isFunction &&
-    !p.declaring.isType;
-  if (declared && isGlobal && mayRunCode(p, tokens, declared.text)) {
+    p.names.home.kind === "namespace" ||
+    (!p.names.isInstance && tokens.some(({ text }) => text === "inline"));
+  const isObject = declared && !declared.isFunction && !declared.isType;
+  if (isObject && isGlobal && mayRunCode(p, tokens, declared.text)) {
     p.shared.constructors.push(refusingDefinition(declared.text, p.spanFrom(start), refusal));
   }
   if (declared) poison(p, declared, refusal, place);

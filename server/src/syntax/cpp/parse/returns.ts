@@ -22,10 +22,12 @@ export function setResult(func: CppFunction, returns: Type): void {
 
 /** A local that is returned is moved from. */
 function atOwnLocal(p: CppParser): boolean {
-  const entity = p.atName && p.peek().text === ";" ? p.find(p.token.text) : undefined;
+  const isBracketed = p.at("(") && p.peek(2).text === ")";
+  const { text } = isBracketed ? p.peek() : p.token;
+  const entity = p.peek(isBracketed ? 3 : 1).text === ";" ? p.find(text) : undefined;
   if (entity?.kind !== "object" || !entity.isAutomatic || referenceKind(entity.type) === "lvalue")
     return false;
-  return p.names.lookup(p.token.text, p.place, true) === entity && !entity.isCaptured;
+  return p.names.lookup(text, p.place, true) === entity && !entity.isCaptured;
 }
 
 function resultOf(p: CppParser, operand: Operand, type: Type): Expression {

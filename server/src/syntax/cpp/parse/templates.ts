@@ -177,8 +177,14 @@ function declareTemplate(p: CppParser, open: OpenHead): void {
   p.seek(code.start);
   const ahead = lookingAhead(p, () => nameAhead(p));
   if (ahead?.name.dependsOn) return addOutOfLine(head, ahead.name, code);
+  const { scope, entity, templateArguments } = ahead?.name ?? {};
+  const isOfTemplate =
+    !!templateArguments ||
+    (entity?.kind === "functions" &&
+      entity.candidates.every(({ kind }) => kind === "function template"));
   const isOfMember =
-    head.parameters.length === 0 && (p.at("template") || ahead?.name.scope?.owner?.instanceOf);
+    head.parameters.length === 0 &&
+    (p.at("template") || (scope?.owner?.instanceOf && !isOfTemplate));
   if (isOfMember) return void p.with({ isSpecialization: true }, () => parseDeclaration(p));
   const isFunction = lookingAhead(p, () =>
     p.with({ names: p.names, invented: [] }, () => {

@@ -32,7 +32,7 @@ function declaredAs(type: Type, operand: Operand): Operand {
   return operand;
 }
 
-function classAround(scope: Scope | undefined): ClassInfo | undefined {
+export function classAround(scope: Scope | undefined): ClassInfo | undefined {
   return scope && (scope.owner ?? classAround(scope.parent));
 }
 

@@ -13,6 +13,7 @@ import type { Initializer } from "../meaning/operands";
 import { settledType } from "../meaning/placeholders";
 import { initializeStatic } from "../meaning/statics";
 import { adoptDefinitions, constantEntity } from "../meaning/templates";
+import { declareThreadStart } from "../meaning/thread-locals";
 import type { CppParser } from "../parser";
 import type { Scope } from "../scope";
 import { nameOf } from "../type-names";
@@ -78,13 +79,16 @@ function newEntity(
   variable.linkage = linkageOf(p, home, specifiers, declarator);
   if (variable.linkage) p.shared.externals.push(variable);
   const { owner } = home;
-  if (!owner) return entity;
-  const { at } = entity;
-  entity.at = (use) => {
-    if (!variable.isExternal) return at(use);
-    adoptDefinitions(owner);
-    return variable.isExternal ? at(use) : entity.at(use);
-  };
+  if (owner) {
+    const { at } = entity;
+    entity.at = (use) => {
+      if (!variable.isExternal) return at(use);
+      adoptDefinitions(owner);
+      return variable.isExternal || storage === "thread" ? at(use) : entity.at(use);
+    };
+  }
+  if (storage === "thread" && home.kind !== "block" && !p.hasCLinkage)
+    declareThreadStart(p.shared, entity, variable);
   return entity;
 }
 
@@ -179,9 +183,15 @@ export function parseVariableInstance(p: CppParser): Entity {
   const args = [...p.names.entries.values()].flatMap(({ entity }) =>
     entity.kind === "pack" ? entity.items : [entity],
   );
-  const spelled = args.map((each) =>
-    each.kind === "object" ? String(each.value) : each.kind === "type" ? nameOf(each.type) : "?",
-  );
+  const spelled = args.flatMap((each) => {
+    const argument =
+      each.kind === "object"
+        ? each.argument
+        : each.kind === "type"
+          ? each.type
+          : each.kind === "template" && each;
+    return argument ? nameOf(argument) : [];
+  });
   const text = `${declarator.text}<${spelled.join(", ")}>`;
 
   return parseVariable(p, specifiers, { ...declarator, name: undefined, text }).entity;
