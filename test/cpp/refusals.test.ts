@@ -14,7 +14,7 @@ const UNMODELLED = [
   ["struct A { ~A() {} };", "A a; pthread_exit(nullptr);", "locals that have destructors"],
   ["struct A { void f() {} }; struct B : A {};", "static_cast<void (B::*)()>(&A::f);", "methods"],
   ["std::array<int, 1> a;", "a.at(1);", "exception"],
-  ["template <class T> struct A { A(T) {} };", "A a(1);", "deduction guide"],
+  ["template <class T> struct A { T x; };", "A a{1};", "deduction guide"],
   ["#include <string>", 'std::string text = "a";', "`std::string`"],
   ["", "auto p = std::make_shared<int>();", "`std::make_shared`"],
   ["std::atomic<int> x;", "x.wait(0);", "`std::atomic<int>::wait`"],

@@ -41,7 +41,28 @@ namespace early {
 int pick(int) { return 2; }
 }
 
+template <class T> class Boxed {
+  T held;
+
+public:
+  explicit Boxed(const T &held) : held(held) {}
+  explicit Boxed(T &&held) : held(held) {}
+  Boxed(const Boxed &) = delete;
+};
+
+int level() { return 1; }
+template <class> struct Leveled { int level() { return 2; } };
+template <class T> struct Outer {
+  using Base = Leveled<T>;
+  struct Inner : Base { int ask() { return level(); } };
+};
+
 void templates() {
+  long number = 0;
+  Boxed copied(number);
+  Boxed moved{'a'};
+  assert((std::is_same_v<decltype(copied), Boxed<long>> && std::is_same_v<decltype(moved), Boxed<char>>));
+  assert(Outer<int>::Inner().ask() == 1);
   assert((Half<int, false>().which() == 1 && Half<int, true>().which() == 2));
   assert(Twins<int>().which<0>() == 1 && Twins<int>().which<int>() == 2 && Twins<char>().which<0>() == 3);
   assert(IsInstance<Twins<int>>::value && !IsInstance<int>::value);

@@ -76,6 +76,7 @@ export interface Template {
   outOfLine: OutOfLine[];
   /** Deduction guides: each returns the instance. */
   guides: Callable[];
+  impliedGuides?: () => Callable[];
   instances: Map<string, () => Entity>;
   /** Why one of its specialisations could not be read. */
   refusal?: Refusal;

@@ -72,9 +72,11 @@ export class Scope {
     return scope;
   }
 
-  hasParameter(name: string): boolean {
+  /** Whether the name is a template's parameter, or a member of an instance, such as an alias. */
+  isBoundByInstance(name: string): boolean {
     return (
-      (this.kind === "template" && this.entries.has(name)) || !!this.parent?.hasParameter(name)
+      this.isInstance &&
+      (this.entries.has(name) || this.tags.has(name) || !!this.parent?.isBoundByInstance(name))
     );
   }
 

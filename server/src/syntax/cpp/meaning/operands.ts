@@ -29,6 +29,7 @@ export interface Overloads {
   object?: Operand;
   /** An unqualified name, to which the arguments' namespaces add. */
   usesArguments?: boolean;
+
   /** Written with `&`. */
   isAddress?: boolean;
 }

@@ -30,6 +30,8 @@ import { scalarOf } from "./user-conversions";
 
 export const ASSIGNMENT = /^([-+*/%&|^]|<<|>>)?=$/;
 
+const COMPARISON = /=|^[<>]$/;
+
 function typeIfAny(operand: Operand): Type {
   return operand.kind === "list" || operand.kind === "overloads" ? VOID : typeOf(operand);
 }
@@ -141,9 +143,11 @@ export function binary(
     return { ...typing.logical(operator, truthOf(left), truthOf(right), span), type: BOOL };
   }
   return builtIn(operator, [left, right], span, () => {
+    const scoped = [left, right].find((each) => extras(typeIfAny(each)).enumeration?.isScoped);
+    if (scoped && !COMPARISON.test(operator)) throw mismatch("a number", scoped);
     const operands = commonPointer(arithmeticOperand(left), arithmeticOperand(right));
     const result = typing.binary(operator as BinaryOperator, ...operands, span);
-    return /=|^[<>]$/.test(operator) ? { ...result, type: BOOL } : result;
+    return COMPARISON.test(operator) ? { ...result, type: BOOL } : result;
   });
 }
 

@@ -2,8 +2,9 @@
 import { syntaxError } from "../../c/problems";
 import type { CodeSpan } from "../../c/token";
 import type { Type } from "../../c/types";
-import type { Template } from "../entities";
+import type { Callable, Template } from "../entities";
 import { notSupported } from "../errors";
+import { keyOf } from "../type-names";
 import { addCv, cvOf, isClass, patternOf, withoutCv } from "../types";
 import { withLength } from "./aggregates";
 import { classOf } from "./classes";
@@ -12,6 +13,10 @@ import { argumentsIn } from "./initialization";
 import { typeOf, type Initializer, type Operand } from "./operands";
 import { choose } from "./overloads";
 
+function parametersKey(guide: Callable): string {
+  return "pattern" in guide ? keyOf(...guide.pattern.type.parameters.map(({ type }) => type)) : "";
+}
+
 function deduceInstance(template: Template, args: Operand[], span: CodeSpan): Type {
   const only =
     args.length === 1 && args[0].kind !== "list" && args[0].kind !== "overloads"
@@ -19,10 +24,14 @@ function deduceInstance(template: Template, args: Operand[], span: CodeSpan): Ty
       : undefined;
   if (only && isClass(only) && classOf(only, span).instanceOf?.template === template)
     return withoutCv(only);
-  const guide = choose({ name: template.name, candidates: template.guides, args, span });
+  // A guide that is written replaces the constructor that has its parameters.
+  const written = new Set(template.guides.map(parametersKey));
+  const implied = template.impliedGuides?.().filter((each) => !written.has(parametersKey(each)));
+  const candidates = [...template.guides, ...(implied ?? [])];
+  const guide = choose({ name: template.name, candidates, args, span });
   if (guide) return guide.func.type.returns;
   throw notSupported(
-    `deducing the arguments of \`${template.name}\` with no deduction guide`,
+    `deducing the arguments of \`${template.name}\` with no constructor or deduction guide that fits`,
     span,
   );
 }

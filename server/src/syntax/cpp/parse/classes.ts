@@ -37,7 +37,7 @@ function parseBase(p: CppParser, info: ClassInfo): Base {
     throw syntaxError(`\`${nameOf(type)}\` cannot be a base`, span);
   const isDependent = p.tokens
     .slice(start, p.position)
-    .some(({ text }) => p.names.hasParameter(text));
+    .some(({ text }) => p.names.isBoundByInstance(text));
   return {
     field: { name: "", type, span, offset: 0 },
     info: completeClass(type, span),

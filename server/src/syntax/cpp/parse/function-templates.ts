@@ -1,17 +1,14 @@
-// The declarations of function templates, their specialisations, and deduction guides.
+// The declarations of function templates, and their specialisations.
 import { syntaxError } from "../../c/problems";
-import { VOID } from "../../c/types";
 import type { Bound, CppFunction, FunctionTemplate, Head } from "../entities";
 import { notSupported } from "../errors";
 import { isMoreSpecialized } from "../meaning/deduction";
 import { instanceOfType } from "../meaning/function-templates";
-import { newFunction } from "../meaning/implicit-members";
 import { bind } from "../meaning/templates";
 import { replay, type CppParser } from "../parser";
 import { keyOf } from "../type-names";
 import { parseDeclarator, type Declarator } from "./declarators";
-import { applySignature, areAlike, functionOf, homeOf, parseEnding } from "./functions";
-import { parseSignature, typeWith } from "./signatures";
+import { areAlike, functionOf, homeOf, parseEnding } from "./functions";
 import { parseSpecifiers } from "./specifiers";
 import { mergeDefaults, type OpenHead } from "./template-heads";
 
@@ -119,25 +116,4 @@ function defined(template: FunctionTemplate, bound: Bound[], instance: CppFuncti
 
 export function parseFunctionTemplate(p: CppParser, open: OpenHead, isAbbreviated = false): void {
   p.with({ names: p.names, invented: undefined }, () => parseDeclared(p, open, isAbbreviated));
-}
-
-export function parseGuide(p: CppParser, { head }: OpenHead): void {
-  p.accept("explicit");
-  const [span, name] = [p.here, p.advance().text];
-  const template = p.find(name);
-  const code = p.code();
-  const parse = (q: CppParser): CppFunction => {
-    const signature = parseSignature(q, {});
-    return applySignature(newFunction(name, typeWith(signature, VOID), span), signature);
-  };
-  const declare = (bound: Bound[]): CppFunction => replay(code, parse, bind(head, bound));
-  if (template?.kind !== "template") return;
-  template.guides.push({
-    kind: "function template",
-    place: -1,
-    head,
-    pattern: parse(p),
-    declare,
-    instances: new Map(),
-  });
 }

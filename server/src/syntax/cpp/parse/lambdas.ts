@@ -135,11 +135,14 @@ class Lambda {
     this.closure.scope.addOverload("operator()", template);
   }
 
-  addConversion({ type }: CppFunction, code: Code): void {
+  /** The function is a second reading of the body, which would have static locals of its own. */
+  addConversion({ type }: CppFunction, code: Code, hasStatics: boolean): void {
     const conversion = newFunction(CONVERSION, functionType(pointerTo(type), []), this.span);
     let plain: CppFunction | undefined;
-    conversion.expand = (_self, _args, span) =>
-      calleeOf((plain ??= replay(code, (q) => this.parseOperator(q, true).func)), span);
+    conversion.expand = (_self, _args, span) => {
+      if (hasStatics) throw notSupported("a pointer to a lambda that has a static local", span);
+      return calleeOf((plain ??= replay(code, (q) => this.parseOperator(q, true).func)), span);
+    };
     this.closure.scope.addOverload(CONVERSION, {
       ...conversion,
       owner: this.closure,
@@ -172,7 +175,10 @@ export function parseLambda(p: CppParser): Operand {
     // Reading the body finds the captures.
     func.symbol.definition?.();
     closure.scope.addOverload("operator()", func);
-    if (captures.isEmpty) lambda.addConversion(func, code);
+    const hasStatics = p.tokens
+      .slice(body, p.position)
+      .some(({ text }) => /^(static|thread_local)$/.test(text));
+    if (captures.isEmpty) lambda.addConversion(func, code, hasStatics);
   }
   captures.close();
   return construction(closure.type, p.spanFrom(start), (target) => captures.fill(target));

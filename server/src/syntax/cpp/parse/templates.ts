@@ -10,7 +10,8 @@ import { skipAttributes } from "./attributes";
 import { parseInstance } from "./classes";
 import { parseDeclaration } from "./declarations";
 import { parseDeclarator, parsePointers, parseTypeId } from "./declarators";
-import { parseFunctionTemplate, parseGuide } from "./function-templates";
+import { parseFunctionTemplate } from "./function-templates";
+import { impliedGuides, parseGuide } from "./guides";
 import { lookingAhead } from "./lookahead";
 import { atName, entityOf, parseName, type Name } from "./names";
 import { blamed } from "./recovery";
@@ -146,6 +147,8 @@ function parseClassTemplate(p: CppParser, head: Head): boolean {
     if (info) replay(code, (q) => parseInstance(q, info), scope);
     return { kind: "type", type: info?.type ?? VOID };
   };
+  if (!p.at(";") && !name.templateArguments && !p.inLibrary)
+    template.impliedGuides = () => replay(code, (q) => impliedGuides(q, head, template, name.text));
   if (!p.at(";")) addDefinition(template, head, name, at, read);
   else if (name.templateArguments) addDefinition(template, head, name, at, undefined);
   return true;
