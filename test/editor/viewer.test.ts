@@ -66,7 +66,7 @@ test("a click or Enter goes to the event's line, and the keys step", async () =>
   await expect.poll(() => textsOf(page, ".current .what")).toEqual([events[1].text]);
   expect(await page.locator(".event.ahead").count()).toBe(2);
   await page.keyboard.press("Enter");
-  expect(await posted()).toEqual([
+  expect((await posted()).filter(({ type }) => type !== "view")).toEqual([
     { type: "ready" },
     { type: "reveal", ...events[0].place },
     { type: "reveal", ...events[1].place },
@@ -88,10 +88,12 @@ test("the crash point moves, and stays put when the drawing goes stale", async (
 
 test("it opens on a few of thousands of events, and can show all", async () => {
   const busy = "for (int i = 0; i < 3000; i++) scratch = i; left = 1;";
-  const { page } = await open(draw(`int scratch;\n${DEKKER.replace("left = 1;", busy)}`));
+  const { page, posted } = await open(draw(`int scratch;\n${DEKKER.replace("left = 1;", busy)}`));
   expect(await page.locator(".event").count()).toBeLessThan(10);
   await page.keyboard.press("a");
   await expect.poll(() => textsOf(page, ".what")).toContain("write scratch = 0");
+  // An export shows what the viewer does.
+  await expect.poll(async () => (await posted()).at(-1)).toEqual({ type: "view", showAll: true });
   expect(await page.locator(".event").count()).toBeLessThan(300);
   await page.evaluate(() => globalThis.scrollTo(0, 1e6));
   await expect.poll(() => textsOf(page, ".what")).toContain("write scratch = 2999");
