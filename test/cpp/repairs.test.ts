@@ -81,6 +81,22 @@ void writer() { cell.set(1); }
 //@ after crash: cell.isValid ==> cell.value == 1`);
 });
 
+test("what a constructor's initialisers write is flushed through the result of `new`", () => {
+  expectRepair(`#include <immintrin.h>
+//@ model px86
+struct Node { long key; alignas(64) long value = 7; Node(long key) : key(key) {} };
+std::atomic<Node *> root;
+//@ thread
+void writer() {
+  auto *node = new Node(3);[[|
+  _mm_clwb((char *)node + 64);
+  _mm_clwb(node);
+  _mm_sfence();]]
+  root.store(node, std::memory_order_release);
+}
+//@ recovery: if (Node *node = root) assert(node->key == 3 && node->value == 7);`);
+});
+
 test("tightening weakens an order that is written, and writes one that was implied", () => {
   expectRepair(
     `int data; std::atomic<int> flag;

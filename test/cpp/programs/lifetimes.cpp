@@ -22,6 +22,18 @@ extern Fixed fixed;
 int bumped = ++fixed.n;
 Fixed fixed(5);
 
+// These only look like constants.
+struct Cache {
+  mutable int n;
+  constexpr Cache(int n) : n(n) {}
+};
+const Cache cache(0);
+int *const pointer = &bumped;
+int late() {
+  static int first = cache.n, second = *pointer;
+  return first + second;
+}
+
 // To name one makes them all.
 int registered;
 thread_local int unnamed = ++registered;
@@ -63,6 +75,8 @@ template <class Base> struct Tucked : Base { char more; };
 
 void making() {
   assert(bumped == 6 && fixed.n == 6 && named == 10);
+  cache.n = 1;
+  assert(late() == 7);
   assert(Tagged(1, 2).word == 0x200000001);
   int n = 0;
   Grandchild pair{n, ++n};

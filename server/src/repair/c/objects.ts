@@ -3,18 +3,20 @@
 import type { ExecutionLocation } from "../../execution/execution";
 import { CACHE_LINE_BYTES, type Global, type Program } from "../../program/program";
 import { Refusal } from "../../source/diagnostic";
-import { encloses, type Span } from "../../source/source-file";
+import { encloses, textOf, type Span } from "../../source/source-file";
 import { constantValue } from "../../syntax/c/constant";
 import { signatureOf } from "../../syntax/c/intrinsics";
 import { sizeOf } from "../../syntax/c/layout";
 import { spell } from "../../syntax/c/spell";
 import { withoutConversions, type Expression, type Variable } from "../../syntax/c/tree";
 import { innermost, type Type } from "../../syntax/c/types";
+import { reference, rvalue } from "../../syntax/c/typing";
 import { walk } from "../../syntax/c/walk";
 import type { LostAccess } from "../language";
 import { inputsOf, isUnchangedIn, pointsNaming, spellAgain, type Inputs } from "./lvalues";
 import { nodesAt } from "./orders";
 import { lineage, type Entry, type Outline, type Point } from "./outline";
+import { ownExpressions } from "./route";
 
 export interface ObjectName {
   pointer: string;
@@ -153,6 +155,34 @@ function extentsAt(outline: Outline, { event, frames, location }: LostAccess): E
   return extents.filter(({ bytes }, index) => index === 0 || bytes <= LARGEST_OBJECT);
 }
 
+/** C++'s `p = new T(...)`. What its initialisers write has no name there, but is a part of `*p`. */
+function allocatedAt(outline: Outline, span: Span): Extent[] {
+  const statement = outline.locate(span)?.statement;
+  if (!statement || !outline.unit.isCpp) return [];
+  const isNew = (value: Expression): boolean =>
+    encloses(value.span, span) && /^(::\s*)?new\b/.test(textOf(value.span));
+  const heldIn = (holder: Expression, expression: Expression): Extent[] => {
+    const object = targetOf(rvalue(holder));
+    const extents = object ? extentsOf(object, 0, Infinity, false) : [];
+    return extents
+      .filter(({ bytes }) => bytes <= LARGEST_OBJECT)
+      .map((extent) => ({ ...extent, expression }));
+  };
+  if (statement.kind === "declaration") {
+    return statement.variables.flatMap((variable) => {
+      const value = variable.initializer?.at(0)?.value;
+      return value && isNew(value) ? heldIn(reference(variable, variable.span), value) : [];
+    });
+  }
+  const extents: Extent[] = [];
+  for (const own of ownExpressions(statement)) {
+    walk(own, (node) => {
+      if (node.kind === "assign" && isNew(node.value)) extents.push(...heldIn(node.target, node));
+    });
+  }
+  return extents;
+}
+
 /** The extent in the words of the caller, if it is named from parameters that do not change. */
 function asPassed(outline: Outline, extent: Extent, inner: Entry, call: Span): Extent | undefined {
   const { parameters } = inner.block.definition.type;
@@ -198,6 +228,10 @@ export class Objects {
       names.push(...extents.flatMap((extent) => this.named(extent, entry, location, global)));
       const call = frames[depth - 1] as Span | undefined;
       extents = extents.flatMap((extent) => (call && asPassed(outline, extent, entry, call)) ?? []);
+    }
+    for (const frame of global ? [] : frames) {
+      for (const extent of allocatedAt(outline, frame))
+        names.push(...this.named(extent, outline.locate(frame)!, location, global));
     }
     const isNamedOutright = names.some(({ isFixed, isExact }) => isFixed && isExact);
     return global && !isNamedOutright ? [...names, ...this.byGlobal(global, location)] : names;

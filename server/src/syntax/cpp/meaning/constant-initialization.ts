@@ -1,8 +1,12 @@
 // What a compiler works out, and so is there before any code runs, with no guard around it.
+import type { Span } from "../../../source/source-file";
 import type { Expression, Variable } from "../../c/tree";
+import { innermost, isArithmetic, type Type } from "../../c/types";
 import { walk, type Node } from "../../c/walk";
 import type { Shared } from "../parser";
+import { CONST, cvOf, isClass } from "../types";
 import { functionCalled } from "./calls";
+import { classOf } from "./classes";
 
 const CONSTANT_INTRINSIC = /^(__fenceline_(init|copy|assert)|__builtin_)/;
 
@@ -21,7 +25,9 @@ export function isConstantInitialization(
         return true;
       case "variable": {
         const { variable } = node;
-        const isFixed = variable.storage === "static" && variable.type.isConst;
+        // A pointer that is `const` may still lead to something that changes.
+        const isFixed =
+          variable.storage === "static" && variable.type.isConst && isArithmetic(variable.type);
         return (
           known.has(variable) ||
           shared.constants.has(variable) ||
@@ -48,4 +54,18 @@ export function isConstantInitialization(
     if (!nodes.every(isAllowed)) return false;
   }
   return true;
+}
+
+/** Whether no part of an object of this type can change once it is made. */
+export function isImmutable(type: Type, at: Span): boolean {
+  const hasMutable = (whole: Type): boolean => {
+    const inner = innermost(whole);
+    if (!isClass(inner)) return false;
+    const { bases, members } = classOf(inner, at);
+    return (
+      members.some(({ isMutable }) => isMutable) ||
+      [...bases, ...members].some(({ field }) => hasMutable(field.type))
+    );
+  };
+  return (cvOf(type) & CONST) !== 0 && !hasMutable(type);
 }

@@ -12,9 +12,9 @@ import type { ObjectEntity } from "../entities";
 import { notSupported } from "../errors";
 import { callLibrary, libraryType } from "../library";
 import type { Shared } from "../parser";
-import { CONST, cvOf, functionType, isReference, withoutCv } from "../types";
+import { functionType, isReference, withoutCv } from "../types";
 import { implied, onlyIf, sequence, statementOf } from "./build";
-import { isConstantInitialization } from "./constant-initialization";
+import { isConstantInitialization, isImmutable } from "./constant-initialization";
 import { impliedDefinition } from "./definitions";
 import { initialize } from "./initialization";
 import { cellOfVariable, isIntegerConstant, requireStorable } from "./locals";
@@ -130,7 +130,7 @@ function initialSteps(
     const making = fullExpression(sequence(steps, span));
     if (variable.storage === "thread" || !isConstantInitialization(shared, variable, making))
       return [making, ...ending];
-    if (cvOf(type) & CONST) shared.constants.add(variable);
+    if (isImmutable(type, span)) shared.constants.add(variable);
     shared.constructors.splice(
       shared.constantCount++,
       0,
