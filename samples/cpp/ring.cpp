@@ -10,6 +10,8 @@
 #include <cstddef>
 #include <thread>
 
+//@ model rc11
+
 template <class T, std::size_t capacity> class Ring {
   std::array<T, capacity> slots;
   alignas(64) std::atomic<std::size_t> pushed{0};

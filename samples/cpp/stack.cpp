@@ -9,6 +9,8 @@
 #include <optional>
 #include <thread>
 
+//@ model rc11
+
 template <class T> class Stack {
   struct Node {
     T value;
