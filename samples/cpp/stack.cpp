@@ -58,7 +58,7 @@ public:
 
 void pushThenPop(Stack<int> &stack, int value, int &result) {
   stack.push(value);
-  result = stack.pop().value();
+  result = *stack.pop();
 }
 
 int main() {
