@@ -8,6 +8,7 @@ const UNMODELLED = [
   ["struct A {}; struct B : virtual A {};", "B b;", "virtual base"],
   ["void fail() { throw 1; }", "fail();", "exception"],
   ["struct A {};", "A a; typeid(a);", "`typeid`"],
+  ["struct A { ~A() {} }; A make(int n) { if (n) return {}; }", "make(0);", "no `return`"],
   ["", "1 <=> 2;", "`<=>`"],
   ["template <class T> requires true int f(T) { return 1; }", "f(1);", "`requires`"],
   ["struct A { int x; };", "int A::*member = &A::x;", "data member"],

@@ -35,6 +35,7 @@ import { declareParameters, type Parameter, type Signature } from "./signatures"
 import { skipBody } from "./skip";
 import { lookingAhead } from "./lookahead";
 import { parseBlock } from "./statements";
+import { type CodeSpan } from "../../c/token";
 
 /** The members of a `std::atomic` get the atomic object itself. */
 export function thisTypeOf(owner: ClassInfo, cv = 0): Type {
@@ -79,6 +80,15 @@ function settleResult(func: CppFunction, { first }: Frame): void {
     func,
     first.losesReturn && first.refusal ? { kind: "unknown", refusal: first.refusal } : VOID,
   );
+}
+
+function missingReturn({ file, end }: CodeSpan): Statement {
+  const span = implied(file.span(end - 1, end));
+  return {
+    kind: "unsupported",
+    refusal: notSupported("ending with no `return` of the object", span),
+    span,
+  };
 }
 
 function checkLabels({ labels, first }: Frame, p: CppParser): void {
@@ -134,6 +144,8 @@ function parseDefinition(
   settleResult(func, frame);
   const { returns } = func.type;
   const isInMemory = isPassedInMemory(returns, span);
+  // The caller would take the object to have been made.
+  if (isInMemory) body.body.push(missingReturn(body.span));
   const type = {
     ...func.type,
     returns: isInMemory ? VOID : returns,
