@@ -109,8 +109,9 @@ void a(void) { x = 1; mfence(); }
 
   test("say when time ran out", () => {
     // The header is read for the verdict, and again when the hints are looked for.
-    const readFile = vi.fn(() => "");
-    const isCancelled = () => readFile.mock.calls.length > 1;
+    const readHeader = vi.fn(() => "");
+    const readFile = (name) => (name === "empty.h" ? readHeader() : undefined);
+    const isCancelled = () => readHeader.mock.calls.length > 1;
     const document = { path: "a.fence", text: `#include "empty.h"\n${TWICE}` };
     const options = { hints: true, repair: false, advice: false, isCancelled };
     const report = createService({ readFile }).check(document, options);

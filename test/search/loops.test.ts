@@ -130,9 +130,15 @@ test.each([
 test.each([
   ["a count", "//@ thread a: for (unsigned long i = 1; i; i += 2) {}"],
   ["recursion", "int f(int n) { return f(n + 1) + 1; }\n//@ thread a: f(0);"],
-  ["stores", "int x;\n//@ thread a: for (;;) x = 1;"],
+  ["stores", "int x;\n//@ thread a: for (;;) x = 1, x = 2;"],
 ])("endless %s meets a limit", (_, text) => {
   expect(codesOf(text)).toEqual(["incomplete"]);
+});
+
+test("a plain store that repeats is a wait only where races are faults", () => {
+  const text = "int x;\n//@ thread a: for (;;) x = 1;";
+  expect(codesOf(text, { models: ["rc11"] })).toEqual(["deadlock"]);
+  expect(codesOf(text, { models: ["tso"] })).toEqual(["incomplete"]);
 });
 
 test("stack slots that the next iteration overwrites do not keep a wait from being a spin", () => {

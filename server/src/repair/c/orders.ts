@@ -97,7 +97,7 @@ export class Orders {
       const [successes, failures] = node.args
         .slice(first)
         .map((order) =>
-          encloses(order.span, node.span) && !node.span.fromMacro
+          encloses(order.span, node.span) && !order.span.fromMacro
             ? []
             : this.wordsFor(order, frames),
         );
