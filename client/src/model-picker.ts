@@ -4,7 +4,7 @@ import type { QuickPickItem, TextDocument } from "vscode";
 import type { Status } from "../../server/src/lsp/protocol";
 import type { Connection } from "./connection";
 import type { DrawingPanel } from "./panel";
-import { currentDocument } from "./status-bar";
+import { documentOnShow } from "./status-bar";
 import { escapeIcons } from "./text";
 
 const MOST_MODEL_FILES = 50;
@@ -24,7 +24,7 @@ export function showModelItem(connection: Connection, panel: DrawingPanel): Disp
   const latest = new WeakMap<TextDocument, Status>();
 
   function update(): void {
-    const document = currentDocument(panel);
+    const document = documentOnShow(panel);
     const status = document && connection.statusOf(document);
     if (!status || status.state === "skipped" || /\.cat$/i.test(status.uri)) return item.hide();
     const hasNewOrigin = status.modelsFrom !== latest.get(document)?.modelsFrom;
@@ -41,6 +41,7 @@ export function showModelItem(connection: Connection, panel: DrawingPanel): Disp
     connection.onDidChange(update),
     panel.onDidChangeFocus(update),
     window.onDidChangeActiveTextEditor(update),
+    window.onDidChangeVisibleTextEditors(update),
   );
 }
 

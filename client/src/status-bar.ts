@@ -39,7 +39,7 @@ export function showStatusBar(connection: Connection, panel: DrawingPanel): Disp
   }
 
   function update(): void {
-    const document = currentDocument(panel);
+    const document = documentOnShow(panel);
     const status = document && connection.statusOf(document);
     if (status && status.state !== "skipped") show(status, LOOKS[status.state]);
     else item.hide();
@@ -50,10 +50,17 @@ export function showStatusBar(connection: Connection, panel: DrawingPanel): Disp
     connection.onDidChange(update),
     panel.onDidChangeFocus(update),
     window.onDidChangeActiveTextEditor(update),
+    window.onDidChangeVisibleTextEditors(update),
   );
 }
 
 /** The document being edited, or the one whose drawing has the focus. */
 export function currentDocument(panel: DrawingPanel): TextDocument | undefined {
   return panel.focusedDocument ?? window.activeTextEditor?.document;
+}
+
+/** What the status bar speaks of. While a page such as the walkthrough has the focus: the one file beside it. */
+export function documentOnShow(panel: DrawingPanel): TextDocument | undefined {
+  const visible = window.visibleTextEditors;
+  return currentDocument(panel) ?? (visible.length === 1 ? visible[0].document : undefined);
 }

@@ -1,4 +1,3 @@
-import type { Span } from "../../source/source-file";
 import { constantValue } from "../../syntax/c/constant";
 import { unsupported } from "../../syntax/c/problems";
 import { spell } from "../../syntax/c/spell";
