@@ -48,7 +48,10 @@ export class Builder {
   }
 
   emit(operation: Operation, span: Span): void {
-    if (this.code.length >= MAX_STEPS) throw tooMany("steps in one function", MAX_STEPS, span);
+    // Code that is written out has no limit but its text's.
+    const written = this.code.at(0)?.span.file.text.length ?? 0;
+    if (this.code.length >= MAX_STEPS + written)
+      throw tooMany("steps in one function", MAX_STEPS, span);
     this.code.push(Object.assign(operation, { span }));
   }
 
