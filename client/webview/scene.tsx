@@ -4,10 +4,11 @@ import { classes, edgeClass, Graph } from "../../server/src/report/drawing/graph
 import type { Layout } from "../../server/src/report/drawing/layout";
 import type { EventIndex, Scene } from "../../server/src/report/drawing/types";
 import { CYCLE_NOTE, type View } from "../../server/src/report/drawing/view";
-import { counted, grouped } from "../../server/src/report/text/style";
+import { counted } from "../../server/src/report/text/style";
 import { CrashPanel, placePanel } from "./crash-panel";
 import { Message } from "./message";
 import { useBandInSight, usePageWidth } from "./viewport";
+import { grouped } from "../../server/src/source/numbers";
 
 /** A picture shrinks to fit a narrow panel while it stays legible, and then scrolls. */
 const MIN_SCALE = 0.75;

@@ -4,10 +4,11 @@ import { describeEvent } from "../../server/src/report/drawing/graph";
 import { layOut } from "../../server/src/report/drawing/layout";
 import type { Drawing, EventIndex, Place } from "../../server/src/report/drawing/types";
 import { subtitle } from "../../server/src/report/drawing/view";
-import { counted, grouped } from "../../server/src/report/text/style";
+import { counted } from "../../server/src/report/text/style";
 import { Message } from "./message";
 import { SceneSection } from "./scene";
 import { TimelineSection } from "./timeline";
+import { grouped } from "../../server/src/source/numbers";
 
 interface ViewerProps {
   drawing: Drawing;

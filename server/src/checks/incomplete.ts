@@ -4,8 +4,7 @@ import { LIMITS } from "../explore/limits";
 import type { Program } from "../program/program";
 import type { Span } from "../source/source-file";
 import type { Finding } from "./result";
-
-const count = (n: number): string => n.toLocaleString("en");
+import { grouped } from "../source/numbers";
 
 const ENDLESS = "if it has no end, bound it with `//@ unroll N`, or give it an exit";
 
@@ -18,22 +17,25 @@ function describeBound(bound: Bound, unroll: number | undefined): [string, strin
     case "iterations":
       return ["this loop was still running at the limit on iterations", ENDLESS];
     case "events":
-      return [`a thread passed the limit of ${count(LIMITS.eventsPerThread)} events here`, ENDLESS];
+      return [
+        `a thread passed the limit of ${grouped(LIMITS.eventsPerThread)} events here`,
+        ENDLESS,
+      ];
     case "registers":
       return [
-        `the thread's events, times this function's values, pass the limit of ${count(LIMITS.savedRegisters)}`,
+        `the thread's events, times this function's values, pass the limit of ${grouped(LIMITS.savedRegisters)}`,
         "split the function into smaller ones",
       ];
     case "depth":
       return [
-        `calls nest deeper than the limit of ${count(LIMITS.callDepth)}`,
+        `calls nest deeper than the limit of ${grouped(LIMITS.callDepth)}`,
         "end the recursion",
       ];
     case "threads":
-      return [`this passes the limit of ${count(LIMITS.threads)} threads`, "start fewer threads"];
+      return [`this passes the limit of ${grouped(LIMITS.threads)} threads`, "start fewer threads"];
     case "memory":
       return [
-        `this passes the limit on allocation, ${count(LIMITS.blocks)} blocks or ${LIMITS.allocatedBytes / 2 ** 30} GiB`,
+        `this passes the limit on allocation, ${grouped(LIMITS.blocks)} blocks or ${LIMITS.allocatedBytes / 2 ** 30} GiB`,
         "allocate less",
       ];
   }
@@ -42,7 +44,7 @@ function describeBound(bound: Bound, unroll: number | undefined): [string, strin
 const STOPS = {
   timeout: ["the time limit was reached", "raise the time limit, or make the program smaller"],
   events: [
-    `one passed the limit of ${count(LIMITS.events)} events`,
+    `one passed the limit of ${grouped(LIMITS.events)} events`,
     `make the program smaller; past ${LIMITS.threadsForAllEvents} threads the limit is lower in proportion`,
   ],
   cancelled: ["the search was cancelled", "check again"],

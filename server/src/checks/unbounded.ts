@@ -11,6 +11,7 @@ import { lineOf } from "../source/source-file";
 import { impossibleOutcome } from "./forbidden-outcome";
 import { OutcomeSet } from "./outcomes";
 import type { Finding, Run, Verdict } from "./result";
+import { grouped } from "../source/numbers";
 
 const FOR_ALL_ITERATIONS = "proved for all iterations";
 
@@ -154,7 +155,7 @@ export class UnboundedCheck implements Visitor {
     );
     const settled = this.isSettled && !run.findings.some(isFailure);
     const kept = run.findings.filter(({ code }) => !(settled && code === "incomplete"));
-    const count = states.toLocaleString("en");
+    const count = grouped(states);
     const notes = [`robust, ${FOR_ALL_ITERATIONS} by a search of all ${count} states`];
     const { outcomes } = this.outcomes;
     if (outcomes.length === 0 && claims.some(({ claim }) => "condition" in claim)) {

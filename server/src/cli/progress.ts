@@ -1,7 +1,8 @@
 import { printable } from "../report/escape";
-import { counted, grouped, shortened } from "../report/text/style";
+import { counted, shortened } from "../report/text/style";
 import type { FileReport, Progress } from "../report/types";
 import { stderr } from "./terminal";
+import { grouped } from "../source/numbers";
 
 const QUIET_MS = 500;
 const REDRAW_MS = 100;

@@ -3,8 +3,8 @@ import type { Block, Inlay, Insight, StateRow } from "../insights/insight";
 import { rangeOf } from "../source/source-file";
 import { escapeMarkdown, markdownBlock, markdownCode, printable } from "./escape";
 import { sortStates } from "./states";
-import { grouped } from "./text/style";
 import type { Hover, InlayHint } from "./types";
+import { grouped } from "../source/numbers";
 
 /** A longer table or list ends with a count of the rest. */
 const MAX_ROWS = 32;

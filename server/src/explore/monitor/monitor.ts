@@ -16,6 +16,7 @@ import { Facts, type Watched } from "./facts";
 import { State } from "./state";
 import { ThreadStates } from "./thread-states";
 import { hasFinished, Transitions, type Listener } from "./transitions";
+import { grouped } from "../../source/numbers";
 
 /** A state in which every thread has finished. */
 export interface Ending {
@@ -134,7 +135,7 @@ class Monitor implements Listener {
     this.budget.spend();
     this.bytes += bytes;
     if (this.visited.size <= LIMITS.states && this.bytes <= LIMITS.stateBytes) return;
-    const states = `${LIMITS.states.toLocaleString("en")} states`;
+    const states = `${grouped(LIMITS.states)} states`;
     const limit =
       this.visited.size > LIMITS.states ? states : `${LIMITS.stateBytes / 1e6} MB of states`;
     throw new Conclusion({ kind: "undecided", why: `the program is past the limit of ${limit}` });

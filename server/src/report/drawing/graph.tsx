@@ -1,12 +1,12 @@
 // The picture of one scene. The viewer draws it live, and `--format svg` writes it out.
 import type { JSX } from "preact";
 import { printable } from "../escape";
-import { grouped } from "../text/style";
 import * as grid from "./layout";
 import { routeAll, type Route } from "./route";
 import type { DrawnEdge, DrawnEvent, EventIndex, Scene } from "./types";
 import { fates, type Fate, type View } from "./view";
 import { laneTitle, lineOfEvent } from "./words";
+import { grouped } from "../../source/numbers";
 
 const { CARD_PADDING, FONT, HEADER_HEIGHT, textWidth } = grid;
 

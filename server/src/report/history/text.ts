@@ -3,8 +3,9 @@ import { SourceFile } from "../../source/source-file";
 import { printable } from "../escape";
 import { diagnosticText } from "../text/diagnostic";
 import { fileText } from "../text/file";
-import { counted, grouped, type Palette, type TextContext } from "../text/style";
+import { counted, type Palette, type TextContext } from "../text/style";
 import type { HistoryReport, HistoryRun } from "./build";
+import { grouped } from "../../source/numbers";
 
 /** The few lines of a long file that a report quotes. */
 class Excerpts extends SourceFile {

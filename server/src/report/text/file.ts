@@ -3,7 +3,8 @@ import { checkStatus, isRefusal, Status } from "../status";
 import type { DiagnosticReport, FileReport, RunReport } from "../types";
 import { comparison } from "./comparison";
 import { diagnosticText } from "./diagnostic";
-import { counted, grouped, type Palette, type TextContext } from "./style";
+import { counted, type Palette, type TextContext } from "./style";
+import { grouped } from "../../source/numbers";
 
 /** What `check` prints for one file: its diagnostics, and then a verdict for each model. */
 export function fileText(report: FileReport, context: TextContext): string {

@@ -1,5 +1,6 @@
 import { eastAsianWidth } from "get-east-asian-width";
 import type { SourceFile } from "../../source/source-file";
+import { grouped } from "../../source/numbers";
 
 export type Paint = (text: string) => string;
 
@@ -41,11 +42,6 @@ export function padded(text: string, width: number): string {
 export function shortened(text: string, length: number): string {
   if (text.length <= length) return text;
   return `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, "")}…`;
-}
-
-/** With commas between thousands. `toLocaleString` would load the locale data first. */
-export function grouped(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 export function counted(count: number, noun: string): string {
