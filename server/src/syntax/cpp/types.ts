@@ -2,7 +2,7 @@
 // is a pointer, an enumeration an integer, and `std::atomic<T>` is `_Atomic T`.
 import type { Refusal } from "../../source/diagnostic";
 import * as c from "../c/types";
-import type { FunctionType, IntegerType, PointerType, Qualifiers, Type } from "../c/types";
+import type { FunctionType, IntegerType, PointerType, Type } from "../c/types";
 import type { Variable } from "../c/tree";
 import type { Argument, Template, TemplateParameter } from "./entities";
 import type { Scope } from "./scope";
@@ -109,10 +109,6 @@ export function addCv(type: Type, cv: number): Type {
 
 export function withoutCv(type: Type): Type {
   return withCv(type, 0);
-}
-
-export function cvBits({ isConst, isVolatile }: Qualifiers): number {
-  return (isConst ? CONST : 0) | (isVolatile ? VOLATILE : 0);
 }
 
 export function decayed(given: Type): Type {

@@ -121,17 +121,22 @@ export function atAttribute(p: Parser): boolean {
 }
 
 /** Reads any `__attribute__((...))` and `[[...]]`. */
+/** At `[[` or `__attribute__`. */
+export function parseAttributeList(p: Parser, parseOne: () => void): void {
+  const [open, close] = p.at("[") ? "[]" : "()";
+  if (open === "(") p.advance();
+  p.expect(open);
+  p.expect(open);
+  do {
+    if (!p.at(close) && !p.at(",")) parseOne();
+  } while (p.accept(","));
+  p.expect(close);
+  p.expect(close);
+}
+
 export function parseAttributes(p: Parser, into: Attributes = {}): Attributes {
   while (atAttribute(p)) {
-    const [open, close] = p.at("[") ? "[]" : "()";
-    if (open === "(") p.advance();
-    p.expect(open);
-    p.expect(open);
-    do {
-      if (!p.at(close) && !p.at(",")) parseAttribute(p, into);
-    } while (p.accept(","));
-    p.expect(close);
-    p.expect(close);
+    parseAttributeList(p, () => parseAttribute(p, into));
   }
   return into;
 }

@@ -7,6 +7,7 @@ import { parseTypeId } from "./declarators";
 import { skipIfDependent } from "./dependence";
 import { parseConstant } from "./expressions";
 import { atTypeId } from "./lookahead";
+import { parseAttributeList } from "../../c/parse/attributes";
 
 export interface Attributes {
   align?: number;
@@ -71,18 +72,8 @@ export function skipAttributes(p: CppParser): void {
 
 export function parseAttributes(p: CppParser, into: Attributes = {}): Attributes {
   while (atAttribute(p)) {
-    if (p.accept("alignas")) {
-      parseAlignment(p, into);
-      continue;
-    }
-    const [open, close] = p.accept("__attribute__") ? "()" : "[]";
-    p.expect(open);
-    p.expect(open);
-    do {
-      if (!p.at(close) && !p.at(",")) parseAttribute(p, into);
-    } while (p.accept(","));
-    p.expect(close);
-    p.expect(close);
+    if (p.accept("alignas")) parseAlignment(p, into);
+    else parseAttributeList(p, () => parseAttribute(p, into));
   }
   return into;
 }
